@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(kcframe LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+function(add_kernel target module source destination)
+  nanobind_add_module(${target} NOMINSIZE ${source})
+  target_include_directories(${target} PRIVATE include)
+  target_compile_options(${target} PRIVATE -Wall -Wextra)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${module} LIBRARY_OUTPUT_DIRECTORY ${target})
+  install(TARGETS ${target} LIBRARY DESTINATION ${destination})
+endfunction()
+
+# This one lies outside the package, so that Python started in a checkout, where the source folder
+# hides the installed package, still finds it.
+add_kernel(circuit _kcframe_circuit kcframe/_circuit/kernel/module.cpp .)
+add_kernel(mdd _kernel backends/kcframe_mdd/kernel/module.cpp kcframe_mdd)
+add_kernel(ordering _kernel plugins/kcframe_ordering/kernel/module.cpp kcframe_ordering)

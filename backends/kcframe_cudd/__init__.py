@@ -1,0 +1,40 @@
+"""The `cudd` backend: binary decision diagrams in CUDD, through dd."""
+
+from kcframe.plugin import Backend, Engine, EngineSpec, LogEncoding, hookimpl
+from kcframe_cudd._loading import import_cudd
+
+# An apply takes about 45 bytes of stack per level, and quantifying nests another inside it.
+_STACK_PER_LEVEL = 256
+
+
+def _unavailable() -> str | None:
+    try:
+        import_cudd()
+    except ImportError as error:
+        if error.name == "dd":
+            return "the package dd is not installed; install kcframe's extra 'cudd'"
+        return f"this build of dd has no CUDD, which only its Linux x86-64 wheels bring ({error})"
+    return None
+
+
+def _create(spec: EngineSpec) -> Engine:
+    from kcframe_cudd._engine import CuddEngine
+
+    return LogEncoding(spec, CuddEngine)
+
+
+@hookimpl
+def kcframe_backends() -> list[Backend]:
+    """Offer `cudd`."""
+    return [
+        Backend(
+            "cudd",
+            "binary decision diagrams in CUDD",
+            _create,
+            unavailable=_unavailable,
+            capabilities=frozenset({"reordering"}),
+            stack_per_variable=_STACK_PER_LEVEL,
+            order="min-fill,min-cut,force",
+            schedule="vtree",
+        )
+    ]

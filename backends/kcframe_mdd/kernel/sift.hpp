@@ -1,0 +1,83 @@
+// Sifting: each variable in turn goes to the level at which the store is smallest.
+#pragma once
+
+#include "forecast.hpp"
+
+namespace kcframe::mdd {
+
+class Sifter {
+ public:
+  // The store must hold no garbage. A direction is given up once the store would grow by `growth`.
+  Sifter(Store& store, double growth) : store_(store), forecast_(store), growth_(growth) {
+    for (uint32_t variable : store.order)
+      if (store.stored_for(variable) > 0) used_.push_back(variable);
+    for (uint32_t variable : used_) levels_.push_back(store.level_of[variable]);
+  }
+
+  // Sifts the variables with most nodes first, until all are done or `effort` is spent.
+  void run(uint64_t effort) {
+    uint64_t stop = store_.pulse.work() + effort;
+    std::vector<uint32_t> queue = used_;
+    std::stable_sort(queue.begin(), queue.end(), [&](uint32_t a, uint32_t b) { return store_.stored_for(a) > store_.stored_for(b); });
+    for (uint32_t variable : queue) {
+      if (store_.pulse.work() >= stop) return;
+      size_t at = std::lower_bound(levels_.begin(), levels_.end(), store_.level_of[variable]) - levels_.begin();
+      for (size_t best = best_place(at); at != best;) exchange(at < best ? at++ : --at);
+    }
+  }
+
+ private:
+  size_t best_place(size_t start) {
+    size_t best_at = start;
+    int64_t best = 0, least, slack = static_cast<int64_t>(store_.stored() * (growth_ - 1)) + kLeastSlack;
+    auto go_on = [&](size_t at, int64_t change) {
+      if (change < best) best = change, best_at = at;
+      least = std::min(least, change);
+      return change <= least + slack;
+    };
+    least = 0;
+    forecast_.start_up(used_[start]);
+    for (size_t at = start; at-- > 0 && go_on(at, forecast_.pass_up(used_[at]));) {}
+    least = 0;
+    forecast_.start_down(used_[start]);
+    for (size_t at = start; ++at < used_.size() && go_on(at, forecast_.pass_down(used_[at]));) {}
+    return best_at;
+  }
+
+  // Exchanges two variables with no node between them. Nodes keep their number and meaning.
+  void exchange(size_t place) {
+    uint32_t upper = used_[place], lower = used_[place + 1];
+    uint64_t work = store_.stored_for(upper) + 2;
+    auto runs_on_lower = [&](Id child) { return store_[child].variable == lower ? store_[child].begin() : nullptr; };
+    store_.unlink_if(
+        upper, [&](const Node& node) { return std::any_of(node.begin(), node.end(), [&](Run run) { return runs_on_lower(run.child); }); },
+        moved_);
+    for (Id id : moved_) {
+      store_.reserve(store_.sizes[lower]);
+      turned_.clear();
+      work += 2 * transposer_.run(store_[id].begin(), store_[id].width, store_.sizes[lower], runs_on_lower,
+                              [&](uint32_t end, const Run* runs, size_t width) { append_run(turned_, 0, end, store_.make(upper, runs, width)); });
+      store_.rewrite(id, lower, turned_.data(), turned_.size());
+    }
+    if (!moved_.empty()) {
+      work += store_.stored_for(lower);
+      store_.unlink_if(lower, [](const Node& node) { return node.refs == 0; }, moved_);
+      for (Id id : moved_) store_.discard(id);
+    }
+    std::swap(used_[place], used_[place + 1]);
+    std::swap(store_.order[levels_[place]], store_.order[levels_[place + 1]]);
+    std::swap(store_.level_of[upper], store_.level_of[lower]);
+    store_.pulse.tick(work);
+  }
+
+  static constexpr int64_t kLeastSlack = 32;
+  Store& store_;
+  Forecast forecast_;
+  Transposer transposer_;
+  double growth_;
+  std::vector<uint32_t> used_, levels_;  // the variables that have nodes, top first, and their levels
+  std::vector<Id> moved_;
+  std::vector<Run> turned_;
+};
+
+}  // namespace kcframe::mdd

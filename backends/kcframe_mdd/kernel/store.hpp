@@ -1,0 +1,229 @@
+// The nodes of reduced ordered multi-valued diagrams: unique tables and garbage collection.
+#pragma once
+
+#include <algorithm>
+#include <kcframe/kernel.hpp>
+#include <numeric>
+#include <utility>
+
+namespace kcframe::mdd {
+
+using Id = uint32_t;
+constexpr Id kFalse = 0, kTrue = 1;
+
+// The values from the previous run's end up to `end` lead to `child`. Neighbouring runs differ in
+// their child, so a node costs what it distinguishes, however wide its domain.
+struct Run {
+  uint32_t end;
+  Id child;
+};
+
+struct Node {
+  uint32_t variable;
+  Id next;        // in its hash chain, or in the free list
+  uint32_t refs;  // parents, dead or alive, and handles
+  uint32_t width;
+  union {
+    Run pair[2];
+    Run* many;
+  };
+
+  const Run* begin() const { return width <= 2 ? pair : many; }
+  const Run* end() const { return begin() + width; }
+};
+
+// Appends a run to those of one node, which begin at `base`.
+inline void append_run(std::vector<Run>& runs, size_t base, uint32_t end, Id child) {
+  if (runs.size() > base && runs.back().child == child) runs.back().end = end;
+  else runs.push_back({end, child});
+}
+
+inline uint64_t hash_of(const Run* runs, size_t width) {
+  uint64_t hash = 0;
+  for (size_t at = 0; at < width; ++at) hash = mix(hash, static_cast<uint64_t>(runs[at].end) << 32 | runs[at].child);
+  return hash;
+}
+
+inline bool same(const Run* a, const Run* b, size_t width) {
+  for (size_t at = 0; at < width; ++at)
+    if (a[at].child != b[at].child || a[at].end != b[at].end) return false;
+  return true;
+}
+
+class Store {
+ public:
+  explicit Store(std::vector<uint32_t> domain_sizes)
+      : sizes(std::move(domain_sizes)), level_of(sizes.size() + 1), order(sizes.size()), tables_(sizes.size()) {
+    std::iota(level_of.begin(), level_of.end(), 0);
+    std::iota(order.begin(), order.end(), 0);
+    // The terminals carry a variable of their own that stays below all others.
+    nodes_.assign(2, Node{variable_count(), kFalse, 1, 0, {}});
+  }
+  Store(const Store&) = delete;
+  ~Store() {
+    for (Node& node : nodes_)
+      if (node.width > 2) delete[] node.many;
+  }
+
+  const std::vector<uint32_t> sizes;
+  std::vector<uint32_t> level_of, order;
+  Pulse pulse;
+
+  uint32_t variable_count() const { return static_cast<uint32_t>(sizes.size()); }
+  // Making a node may move the others, so references must not be kept across `make`.
+  const Node& operator[](Id id) const { return nodes_[id]; }
+  uint32_t level(Id id) const { return level_of[nodes_[id].variable]; }
+  size_t stored() const { return stored_; }
+  size_t stored_for(uint32_t variable) const { return tables_[variable].count; }
+  size_t id_bound() const { return nodes_.size(); }
+  void ref(Id id) { ++nodes_[id].refs; }
+  void unref(Id id) { --nodes_[id].refs; }
+
+  // The node with these runs, or false if there is none.
+  Id find(uint32_t variable, const Run* runs, size_t width) const {
+    const Table& table = tables_[variable];
+    Id id = table.buckets[hash_of(runs, width) & (table.buckets.size() - 1)];
+    while (id != kFalse && (nodes_[id].width != width || !same(nodes_[id].begin(), runs, width))) id = nodes_[id].next;
+    return id;
+  }
+
+  Id make(uint32_t variable, const Run* runs, size_t width) {
+    if (width == 1) return runs[0].child;
+    Id id = find(variable, runs, width);
+    if (id == kFalse) fill(id = allocate(), variable, runs, width);
+    return id;
+  }
+
+  // After this, `count` nodes can be made without moving any.
+  void reserve(size_t count) {
+    if (nodes_.size() + count > nodes_.capacity()) nodes_.reserve(2 * (nodes_.size() + count));
+  }
+
+  template <class Visit>
+  void for_each(uint32_t variable, Visit&& visit) const {
+    for (Id id : tables_[variable].buckets)
+      for (; id != kFalse; id = nodes_[id].next) visit(id, nodes_[id]);
+  }
+
+  // Frees every node that no handle reaches.
+  void collect() {
+    for (uint32_t variable : order) {
+      unlink_if(variable, [](const Node& node) { return node.refs == 0; }, unlinked_);
+      for (Id id : unlinked_) discard(id);
+    }
+  }
+
+  // Takes the chosen nodes out of their unique table; each must then be rewritten or discarded.
+  template <class Chosen>
+  void unlink_if(uint32_t variable, Chosen&& chosen, std::vector<Id>& unlinked) {
+    Table& table = tables_[variable];
+    unlinked.clear();
+    if (table.count * 8 < table.buckets.size() && table.buckets.size() > kFewestBuckets) rehash(table);
+    for (Id& head : table.buckets)
+      for (Id* link = &head; *link != kFalse;) {
+        Node& node = nodes_[*link];
+        if (chosen(node)) {
+          unlinked.push_back(*link);
+          *link = node.next;
+        } else {
+          link = &node.next;
+        }
+      }
+    table.count -= unlinked.size();
+    stored_ -= unlinked.size();
+  }
+
+  void rewrite(Id id, uint32_t variable, const Run* runs, size_t width) {
+    clear(id);
+    fill(id, variable, runs, width);
+  }
+
+  void discard(Id id) {
+    clear(id);
+    nodes_[id].next = free_;
+    free_ = id;
+  }
+
+  // The inner nodes below `root`, children first.
+  std::vector<Id> reachable(Id root) {
+    if (++visit_ == 0) {
+      visited_.clear();
+      visit_ = 1;
+    }
+    visited_.resize(nodes_.size());
+    std::vector<Id> listed;
+    std::vector<std::pair<Id, uint32_t>> path;
+    if (root > kTrue) path.emplace_back(root, 0);
+    while (!path.empty()) {
+      auto [id, next] = path.back();
+      if (next == nodes_[id].width) {
+        listed.push_back(id);
+        path.pop_back();
+        continue;
+      }
+      ++path.back().second;
+      Id child = nodes_[id].begin()[next].child;
+      if (child > kTrue && visited_[child] != visit_) {
+        visited_[child] = visit_;
+        path.emplace_back(child, 0);
+      }
+    }
+    return listed;
+  }
+
+ private:
+  static constexpr size_t kFewestBuckets = 4;
+  struct Table {
+    std::vector<Id> buckets = std::vector<Id>(kFewestBuckets, kFalse);
+    size_t count = 0;
+  };
+
+  Id allocate() {
+    if (free_ != kFalse) return std::exchange(free_, nodes_[free_].next);
+    if (nodes_.size() >= INT32_MAX) throw std::bad_alloc();
+    nodes_.push_back({});
+    return static_cast<Id>(nodes_.size() - 1);
+  }
+
+  void fill(Id id, uint32_t variable, const Run* runs, size_t width) {
+    Node& node = nodes_[id];
+    std::copy_n(runs, width, width > 2 ? node.many = new Run[width] : node.pair);
+    node.variable = variable;
+    node.width = static_cast<uint32_t>(width);
+    for (Run run : node) ref(run.child);
+    Table& table = tables_[variable];
+    node.next = std::exchange(table.buckets[hash_of(runs, width) & (table.buckets.size() - 1)], id);
+    ++stored_;
+    if (++table.count > table.buckets.size()) rehash(table);
+  }
+
+  void clear(Id id) {
+    Node& node = nodes_[id];
+    for (Run run : node) unref(run.child);
+    if (node.width > 2) delete[] node.many;
+    node.width = 0;
+  }
+
+  void rehash(Table& table) {
+    size_t size = kFewestBuckets;
+    while (size < table.count + table.count / 2) size *= 2;
+    std::vector<Id> buckets(size, kFalse);
+    for (Id id : table.buckets)
+      while (id != kFalse) {
+        Node& node = nodes_[id];
+        Id& head = buckets[hash_of(node.begin(), node.width) & (size - 1)];
+        id = std::exchange(node.next, std::exchange(head, id));
+      }
+    table.buckets = std::move(buckets);
+  }
+
+  std::vector<Node> nodes_;
+  std::vector<Table> tables_;
+  Id free_ = kFalse;
+  size_t stored_ = 0;
+  std::vector<Id> unlinked_;
+  std::vector<uint32_t> visited_;
+  uint32_t visit_ = 0;
+};
+
+}  // namespace kcframe::mdd

@@ -1,0 +1,131 @@
+// Greedy vertex elimination, which yields a tree decomposition.
+#pragma once
+
+#include <algorithm>
+#include <kcframe/kernel.hpp>
+#include <queue>
+#include <tuple>
+
+namespace kcframe {
+
+// Eliminates the vertex that adds fewest edges first. Each vertex's count of edges among its
+// neighbours is kept up to date, so a step costs about what it adds.
+class MinFill {
+ public:
+  using Graph = std::vector<std::vector<int32_t>>;
+
+  // The lists must be symmetric, with no loop or repeat. Past `effort`, the rest go as last ranked.
+  MinFill(Graph graph, uint64_t effort)
+      : graph_(std::move(graph)), effort_(effort), triangles_(graph_.size()), degrees_(graph_.size()),
+        marks_(graph_.size()), gone_(graph_.size()), touched_(graph_.size()) {}
+
+  std::vector<int32_t> run() {
+    count_triangles();
+    for (size_t vertex = 0; vertex < graph_.size(); ++vertex) queue_.push(key(vertex));
+    std::vector<int32_t> order;
+    while (!queue_.empty()) {
+      Key top = queue_.top();
+      queue_.pop();
+      int32_t vertex = std::get<2>(top);
+      if (gone_[vertex] || top != key(vertex)) continue;
+      order.push_back(vertex);
+      if (pulse_.work() < effort_) eliminate(vertex);
+      else gone_[vertex] = 1;
+    }
+    return order;
+  }
+
+ private:
+  using Key = std::tuple<int64_t, int64_t, int32_t>;
+
+  Key key(size_t vertex) const {
+    int64_t degree = degrees_[vertex];
+    return {degree * (degree - 1) / 2 - triangles_[vertex], degree, static_cast<int32_t>(vertex)};
+  }
+
+  // Drops eliminated vertices from a list as it is read.
+  const std::vector<int32_t>& neighbours(int32_t vertex) {
+    auto& list = graph_[vertex];
+    pulse_.tick(list.size());
+    if (list.size() != static_cast<size_t>(degrees_[vertex]))
+      list.erase(std::remove_if(list.begin(), list.end(), [&](int32_t other) { return gone_[other]; }), list.end());
+    return list;
+  }
+
+  void mark(const std::vector<int32_t>& vertices) {
+    ++mark_;
+    for (int32_t vertex : vertices) marks_[vertex] = mark_;
+  }
+
+  void touch(int32_t vertex) {
+    if (!touched_[vertex]) changed_.push_back(vertex);
+    touched_[vertex] = 1;
+  }
+
+  void count_triangles() {
+    Graph higher(graph_.size());
+    for (size_t vertex = 0; vertex < graph_.size(); ++vertex) degrees_[vertex] = graph_[vertex].size();
+    for (size_t vertex = 0; vertex < graph_.size(); ++vertex)
+      for (int32_t other : graph_[vertex])
+        if (std::pair<int64_t, size_t>(degrees_[other], other) > std::pair(degrees_[vertex], vertex)) higher[vertex].push_back(other);
+    for (size_t a = 0; a < graph_.size() && pulse_.work() < effort_; ++a) {
+      mark(higher[a]);
+      for (int32_t b : higher[a]) {
+        int64_t closed = 0;
+        for (int32_t c : higher[b]) {
+          int64_t closes = marks_[c] == mark_;
+          triangles_[c] += closes;
+          closed += closes;
+        }
+        triangles_[a] += closed;
+        triangles_[b] += closed;
+        pulse_.tick(higher[b].size());
+      }
+    }
+  }
+
+  void eliminate(int32_t vertex) {
+    std::vector<int32_t> around = neighbours(vertex);
+    // The longest lists come last, and are read only if an edge is still missing then.
+    std::sort(around.begin(), around.end(), [&](int32_t a, int32_t b) { return std::pair(degrees_[a], a) < std::pair(degrees_[b], b); });
+    for (size_t at = 0; at < around.size() && std::get<0>(key(vertex)) > 0; ++at) {
+      mark(neighbours(around[at]));
+      for (size_t later = at + 1; later < around.size(); ++later)
+        if (marks_[around[later]] != mark_) connect(around[at], around[later]);
+    }
+    gone_[vertex] = 1;
+    for (int32_t other : around) {
+      --degrees_[other];
+      triangles_[other] -= around.size() - 1;
+      touch(other);
+    }
+    for (int32_t other : changed_) {
+      touched_[other] = 0;
+      queue_.push(key(other));
+    }
+    changed_.clear();
+  }
+
+  // The neighbours of `a` are marked.
+  void connect(int32_t a, int32_t b) {
+    for (int32_t common : neighbours(b)) {
+      if (marks_[common] != mark_) continue;
+      ++triangles_[common], ++triangles_[a], ++triangles_[b];
+      touch(common);
+    }
+    graph_[a].push_back(b), graph_[b].push_back(a);
+    ++degrees_[a], ++degrees_[b];
+    marks_[b] = mark_;
+  }
+
+  Graph graph_;
+  uint64_t effort_, mark_ = 0;
+  std::vector<int64_t> triangles_, degrees_;
+  std::vector<uint64_t> marks_;
+  std::vector<uint8_t> gone_, touched_;
+  std::vector<int32_t> changed_;
+  std::priority_queue<Key, std::vector<Key>, std::greater<>> queue_;
+  Pulse pulse_;
+};
+
+}  // namespace kcframe

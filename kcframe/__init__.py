@@ -1,0 +1,57 @@
+"""Compile a constraint model once, then answer questions on it at once.
+
+`__all__` here, in `kcframe.plugin` and in `kcframe.testing` is the whole public API.
+"""
+
+from kcframe._compiling.compile import compile
+from kcframe._compiling.manager import Diagram, Manager
+from kcframe._errors import (
+    InputError,
+    KcframeError,
+    KcframeWarning,
+    LimitError,
+    NoSolutionError,
+    UnsupportedError,
+)
+from kcframe._formats.load import load
+from kcframe._limits import run_limited
+from kcframe._model.logic import Constraint, all_of, any_of
+from kcframe._model.problem import Problem
+from kcframe._model.sequences import AllDifferent, Automaton
+from kcframe._model.sums import Expression, total
+from kcframe._model.table import Table
+from kcframe._model.variable import Variable
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.configurator import Configurator
+from kcframe._queries.results import Explanation, Optimum, Statistics
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AllDifferent",
+    "Automaton",
+    "Compiled",
+    "Configurator",
+    "Constraint",
+    "Diagram",
+    "Explanation",
+    "Expression",
+    "InputError",
+    "KcframeError",
+    "KcframeWarning",
+    "LimitError",
+    "Manager",
+    "NoSolutionError",
+    "Optimum",
+    "Problem",
+    "Statistics",
+    "Table",
+    "UnsupportedError",
+    "Variable",
+    "all_of",
+    "any_of",
+    "compile",
+    "load",
+    "run_limited",
+    "total",
+]

@@ -1,0 +1,5 @@
+"""`python -m kcframe`."""
+
+from kcframe._cli.main import main
+
+main()

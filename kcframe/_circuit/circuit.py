@@ -1,0 +1,117 @@
+"""The flat circuit that every backend exports to, and a builder for it."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+import _kcframe_circuit as kernel
+
+
+class Circuit:
+    """An immutable d-DNNF over variables numbered from 0, whose values are numbered from 0.
+
+    Node 0 is false and node 1 is true. Node 2 + i has the label `labels[i]` (a variable, `AND` or
+    `OR`) and the next `widths[i]` entries of `children`, which are earlier nodes. A decision's
+    `values` ascend, and an absent one leads to false. The children of an AND share no variable,
+    and those of an OR no solution. `order` lists the variables so that related ones are close.
+    Arrays hold 32-bit integers; malformed ones raise ValueError.
+    """
+
+    FALSE = 0
+    TRUE = 1
+    AND = -1
+    OR = -2
+
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        order: Sequence[int],
+        labels: bytes | array[int],
+        widths: bytes | array[int],
+        children: bytes | array[int],
+        values: bytes | array[int],
+        root: int,
+    ) -> None:
+        arrays = [array("i", each) for each in (labels, widths, children, values)]
+        self._kernel = kernel.Circuit(
+            sizes, order, arrays[0], arrays[1], arrays[2], arrays[3], root
+        )
+
+    @classmethod
+    def _wrap(cls, built: kernel.Circuit) -> Circuit:
+        circuit = cls.__new__(cls)
+        circuit._kernel = built
+        return circuit
+
+    @property
+    def sizes(self) -> list[int]:
+        """How many values each variable has."""
+        return self._kernel.sizes
+
+    @property
+    def order(self) -> list[int]:
+        """The variables from top to bottom, or from left to right in a vtree."""
+        return self._kernel.order
+
+    @property
+    def root(self) -> int:
+        """The number of the root node."""
+        return self._kernel.root
+
+    @property
+    def nodes(self) -> int:
+        """Distinct inner nodes, without terminals and decisions whose children are all equal."""
+        return self._kernel.nodes
+
+    @property
+    def edges(self) -> int:
+        """Arcs that do not lead to false."""
+        return self._kernel.edges
+
+    def __iter__(self) -> Iterator[tuple[int, list[tuple[int, int]]]]:
+        """Each inner node, from number 2 up, as its label and its (value, child) arcs."""
+        labels, widths, children, values = (array("i", each) for each in self._kernel.arrays())
+        arcs = zip(values, children, strict=True)
+        for label, width in zip(labels, widths, strict=True):
+            yield label, list(islice(arcs, width))
+
+    def _renumbered(
+        self, sizes: Sequence[int], indexes: Sequence[int], unused: Sequence[int] = ()
+    ) -> Circuit:
+        """The same function among other variables, where variable i is called `indexes[i]`."""
+        builder = kernel.Builder(sizes)
+        root = builder.graft(self._kernel, indexes, [()] * len(indexes), Circuit.TRUE)
+        return Circuit._wrap(builder.finish(root, [*unused, *(indexes[i] for i in self.order)]))
+
+    @cached_property
+    def _smooth(self) -> kernel.Smooth:
+        return self._kernel.smooth()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Circuit, (self.sizes, self.order, *self._kernel.arrays(), self.root)
+
+
+class CircuitBuilder:
+    """Makes a Circuit node by node. Equal nodes are shared and constants are folded."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self._kernel = kernel.Builder(sizes)
+
+    def decide(self, variable: int, children: Sequence[int]) -> int:
+        """The node that goes on to `children[value]`; they must not mention `variable`."""
+        return self._kernel.decide(variable, children)
+
+    def conjoin(self, children: Sequence[int]) -> int:
+        """The conjunction of nodes that share no variable."""
+        return self._kernel.conjoin(children)
+
+    def disjoin(self, children: Sequence[int]) -> int:
+        """The disjunction of nodes that share no solution."""
+        return self._kernel.disjoin(children)
+
+    def finish(self, root: int, order: Sequence[int]) -> Circuit:
+        """The circuit below `root`."""
+        return Circuit._wrap(self._kernel.finish(root, order))

@@ -1,0 +1,81 @@
+"""The commands that describe without compiling: info and plugins."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+
+import click
+
+from kcframe._cli.request import JSON, Answer, Request, model_command
+from kcframe._model.logic import Constraint, Formula
+from kcframe._plugins.registry import KINDS, registry, why_unavailable
+from kcframe._queries.compiled import Compiled
+
+
+def _kind(constraint: Constraint) -> str:
+    if isinstance(constraint, Formula) and constraint.operator == "not":
+        return constraint.operands[0].kind
+    return constraint.kind
+
+
+@model_command("info", compiles=False)
+def _info(request: Request) -> Answer:
+    """Describe a model: its variables, domains and constraints."""
+    problem = request.problem
+    sizes = Counter(sorted(len(variable.values) for variable in problem.variables))
+    kinds = Counter(map(_kind, problem.constraints))
+    data: dict[str, object] = {
+        "variables": len(problem.variables),
+        "domain_sizes": sizes,
+        "constraints": len(problem.constraints),
+        "constraint_kinds": kinds,
+        "costs": problem.has_costs,
+        "weights": problem.has_weights,
+        "projection": None if problem.projection is None else len(problem.projection),
+    }
+    lines = [f"variables: {len(problem.variables)}"]
+    lines += [f"  with {size} value{'s' * (size > 1)}: {many}" for size, many in sizes.items()]
+    if isinstance(model := request.model, Compiled):
+        data |= {"backend": model.statistics.backend, "nodes": model.nodes, "edges": model.edges}
+        lines.append(
+            f"compiled by {model.statistics.backend}: {model.nodes} nodes, {model.edges} edges"
+        )
+    else:
+        lines.append(f"constraints: {len(problem.constraints)}")
+        lines += [f"  {kind}: {many}" for kind, many in kinds.most_common()]
+    lines += [f"{key}: {'yes' if data[key] else 'no'}" for key in ("costs", "weights")]
+    if problem.projection is not None:
+        lines.append(f"projected on: {len(problem.projection)} variables")
+    return Answer(data, lines)
+
+
+@click.command("plugins", params=[JSON])
+def _plugins(json: bool) -> None:
+    """List what the installed plugins offer, and why anything is unavailable."""
+    found = registry()
+    data: dict[str, object] = {}
+    lines = []
+    for kind, word in KINDS.items():
+        entries = [
+            {
+                "name": offer.name,
+                "summary": offer.summary,
+                "plugin": plugin,
+                "unavailable": why_unavailable(offer),
+            }
+            for offer, plugin in found.offers.values()
+            if isinstance(offer, kind)
+        ]
+        data[f"{word}s"] = entries
+        lines += [f"{word}s"] * bool(entries)
+        for entry in entries:
+            note = f" (unavailable: {entry['unavailable']})" if entry["unavailable"] else ""
+            lines.append(f"  {entry['name']:<17} {entry['summary']}{note}")
+    data["failed"] = found.failures
+    lines += ["failed to load"] * bool(found.failures)
+    lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]
+    sys.stdout.buffer.write(Answer(data, lines).rendered(json))
+
+
+COMMANDS = [_info, _plugins]

@@ -1,0 +1,67 @@
+"""The `kcframe` command, and its exit codes."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import warnings
+from typing import NoReturn
+
+import click
+
+from kcframe import __version__
+from kcframe._cli import inspecting, querying, writing
+from kcframe._errors import KcframeError, KcframeWarning, LimitError
+
+_ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130
+
+cli = click.Group(
+    "kcframe",
+    commands=[*writing.COMMANDS, *querying.COMMANDS, *inspecting.COMMANDS],
+    help="Compile a constraint model once, then answer questions on it at once.",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+click.version_option(__version__, prog_name="kcframe")(cli)
+
+
+def main() -> NoReturn:
+    sys.set_int_max_str_digits(0)
+    # A run makes millions of objects and hardly any cycles, so collecting would only cost time.
+    gc.disable()
+    warnings.simplefilter("always", KcframeWarning)
+    warnings.showwarning = lambda text, *_: _say(f"warning: {text}")  # type: ignore[assignment]
+    sys.exit(_run())
+
+
+def _say(message: str) -> None:
+    print(f"kcframe: {message}", file=sys.stderr)
+
+
+def _run() -> int:
+    try:
+        with cli.make_context("kcframe", sys.argv[1:]) as context:
+            cli.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as leaving:
+        return leaving.exit_code
+    except click.ClickException as error:
+        error.show()
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader has all that it wants; flushing again at exit must not complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KcframeError as error:
+        _say(f"error: {error}")
+        if type(error) is KcframeError:
+            return _FAILED
+        return _LIMIT if isinstance(error, LimitError) else _BAD_INPUT
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        _say(f"internal error: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
+        return _FAILED
+    return _ANSWERED

@@ -1,0 +1,201 @@
+"""The commands that answer a question."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from decimal import Context
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import click
+
+from kcframe._cli.request import ASSUME, COSTS, Answer, Request, flag, model_command
+from kcframe._errors import InputError, NoSolutionError
+from kcframe._formats.tokens import number
+from kcframe._model.values import Exact, Value, spell
+from kcframe._queries.configurator import spelled
+from kcframe._queries.results import Solution
+
+_PROJECT = flag(
+    "--project", multiple=True, metavar="NAMES", help="Look only at these variables: a,b,c."
+)
+
+
+def _how_many(default: int | None, help: str) -> click.Option:
+    return flag("-n", type=click.IntRange(0), default=default, metavar="N", help=help)
+
+
+def _decimal(ratio: Exact) -> str:
+    """Fifteen digits, at any magnitude."""
+    return f"{Context(15, Emin=-(10**9), Emax=10**9).divide(ratio.numerator, ratio.denominator):g}"
+
+
+def _json_number(amount: Exact) -> int | float:
+    return amount.numerator if amount.denominator == 1 else float(amount)
+
+
+def _check_costs(request: Request) -> None:
+    if not request.problem.has_costs:
+        raise InputError("the model has no costs; give some with --costs or --cost-attribute")
+
+
+@model_command(
+    "count",
+    ASSUME,
+    _PROJECT,
+    flag("--competition", is_flag=True, help="Print the Model Counting Competition's lines."),
+)
+def _count(request: Request) -> Answer:
+    """Count the solutions, and weigh them if the model has weights."""
+    compiled, assume, over = request.compiled, request.assumptions, request.over
+    count = compiled.count(assume, over=over)
+    projected = over is not None or request.problem.projection is not None
+    data = {"count": str(count), "projected": projected, "backend": compiled.statistics.backend}
+    lines, weight = [str(data["count"])], None
+    if request.problem.has_weights:
+        weight = compiled.weighted_count(assume, over=over)
+        data["weighted_count"] = str(weight)
+        lines = [f"count: {count}", f"weighted count: {_decimal(weight)}"]
+    return Answer(
+        data, _competition(count, weight, projected) if request.flags["competition"] else lines
+    )
+
+
+def _competition(count: int, weight: Fraction | None, projected: bool) -> list[str]:
+    result = Fraction(count) if weight is None else weight
+    logarithm = (
+        math.log10(abs(result.numerator)) - math.log10(result.denominator) if result else -math.inf
+    )
+    exact = f"int {count}" if weight is None else f"frac {weight.numerator}/{weight.denominator}"
+    return [
+        "s SATISFIABLE" if count else "s UNSATISFIABLE",
+        f"c s type {'p' * projected}{'w' * (weight is not None)}mc",
+        f"c s {'neg' * (result < 0)}log10-estimate {logarithm:.15g}",
+        f"c s exact arb {exact}",
+    ]
+
+
+@model_command(
+    "domains",
+    ASSUME,
+    COSTS,
+    flag("--budget", metavar="COST", help="Only values of a solution that costs at most this."),
+    flag(
+        "--show",
+        type=click.Choice(["counts", "probabilities", "costs"]),
+        help="Add each value's count, probability or best total cost.",
+    ),
+)
+def _domains(request: Request) -> Answer:
+    """List the values that still lead to a solution."""
+    show, budget = request.flags["show"], request.flags["budget"]
+    most = None if budget is None else number(budget)
+    if most is not None or show == "costs":
+        _check_costs(request)
+    compiled, assume = request.compiled, request.assumptions
+    domains = compiled.domains(assume, budget=most)
+    figures: Mapping[str, Mapping[Value, Exact]] = {}
+    if show and compiled.is_consistent(assume):
+        queries = {"counts": compiled.value_counts, "probabilities": compiled.probabilities}
+        figures = (
+            queries[show](assume, over=domains) if show in queries else compiled.value_costs(assume)
+        )
+    data: dict[str, Any] = {"domains": domains}
+    if show:
+        write = _json_number if show == "costs" else str
+        data[show] = {
+            name: [write(figures[name][v]) for v in values] for name, values in domains.items()
+        }
+
+    def described(name: str, value: Value) -> str:
+        if not show:
+            return spell(value)
+        figure = figures[name][value]
+        return f"{spell(value)} ({figure if figure.denominator == 1 else _decimal(figure)})"
+
+    lines = [
+        f"{name}: {', '.join(described(name, v) for v in values)}"
+        for name, values in domains.items()
+    ]
+    return Answer(data, lines)
+
+
+@model_command(
+    "optimize",
+    ASSUME,
+    COSTS,
+    flag(
+        "--maximize/--minimize",
+        default=None,
+        help="By default, as the model says; else the cheapest.",
+    ),
+)
+def _optimize(request: Request) -> Answer:
+    """Find the cheapest or dearest solution."""
+    _check_costs(request)
+    try:
+        best = request.compiled.optimize(request.assumptions, maximize=request.flags["maximize"])
+    except NoSolutionError:
+        return Answer({"cost": None, "assignment": None}, ["no solution"])
+    cost = _json_number(best.cost)
+    data = {"cost": cost, "exact_cost": str(best.cost), "assignment": best.assignment}
+    return Answer(data, [f"cost: {cost}", *map(spelled, best.assignment.items())])
+
+
+def _listing(solutions: list[Solution]) -> Answer:
+    return Answer(
+        {"models": solutions}, [" ".join(map(spelled, each.items())) for each in solutions]
+    )
+
+
+@model_command(
+    "sample",
+    _how_many(1, "How many to draw; 1 by default."),
+    ASSUME,
+    _PROJECT,
+    flag("--uniform", is_flag=True, help="Ignore the model's weights."),
+)
+def _sample(request: Request) -> Answer:
+    """Draw random solutions: by weight if the model has weights, else uniformly."""
+    try:
+        solutions = request.compiled.sample(
+            request.flags["n"],
+            request.assumptions,
+            seed=request.settings.seed,
+            weighted=not request.flags["uniform"],
+            over=request.over,
+        )
+    except NoSolutionError:
+        solutions = []
+    return _listing(solutions)
+
+
+@model_command(
+    "enumerate", _how_many(10, "How many to list at most; 10 by default."), ASSUME, _PROJECT
+)
+def _enumerate(request: Request) -> Answer:
+    """List distinct solutions."""
+    solutions = request.compiled.solutions(request.assumptions, over=request.over)
+    return _listing(list(islice(solutions, min(request.flags["n"], 1 << 62))))
+
+
+@model_command("explain", ASSUME)
+def _explain(request: Request) -> Answer:
+    """Say which assumptions conflict, and the fewest to give up."""
+    explanation = request.compiled.explain(request.assumptions)
+    as_given = dict(zip(request.assumptions, request.flags["assume"], strict=True))
+    conflict = [as_given[choice] for choice in explanation.conflict]
+    relaxation = explanation.relaxation and [as_given[choice] for choice in explanation.relaxation]
+    if explanation.consistent:
+        lines = ["no conflict: the assumptions have a solution"]
+    elif relaxation is None:
+        lines = ["the model has no solution, whatever is assumed"]
+    else:
+        lines = [f"conflict: {', '.join(conflict)}", f"give up: {', '.join(map(str, relaxation))}"]
+    data = {"consistent": explanation.consistent, "conflict": conflict, "relaxation": relaxation}
+    return Answer(data, lines)
+
+
+COMMANDS = [_count, _domains, _optimize, _sample, _enumerate, _explain]

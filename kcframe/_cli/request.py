@@ -1,0 +1,182 @@
+"""What every command on a model shares: its flags, loading, limits and printing."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import click
+
+from kcframe import _progress
+from kcframe._cli.progress import progress_bar
+from kcframe._compiling.compile import compile_with
+from kcframe._errors import InputError
+from kcframe._files import write_atomically
+from kcframe._formats.load import load
+from kcframe._limits import run_limited
+from kcframe._model.merge import copy_costs, merged
+from kcframe._model.problem import Problem
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.results import Choice
+from kcframe._settings import Settings, resolve
+
+
+@dataclass
+class Answer:
+    """What to print with and without --json, and the files to write."""
+
+    data: dict[str, Any]
+    lines: Sequence[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+
+    def rendered(self, as_json: bool) -> bytes:
+        text = (
+            json.dumps(self.data) + "\n" if as_json else "".join(f"{each}\n" for each in self.lines)
+        )
+        return text.encode(sys.stdout.encoding or "utf-8", "backslashreplace")
+
+
+def flag(*names: str, help: str, **details: Any) -> click.Option:
+    return click.Option(names, help=help, **details)
+
+
+JSON = flag("--json", is_flag=True, help="Print one JSON object.")
+ASSUME = flag(
+    "--assume", multiple=True, metavar="NAME=VALUE", help="Fix a value, or allow several: a|b."
+)
+COSTS = flag("--costs", metavar="FILE", help="Take the costs from this file.")
+_READING = [
+    flag("--format", metavar="NAME", help="The files' format, if the content does not tell."),
+    flag("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
+    flag("--cost-attribute", metavar="NAME", help="The UVL attribute that is a feature's cost."),
+    flag(
+        "--variable-count",
+        type=click.IntRange(0),
+        metavar="N",
+        help="How many variables a d4 file has.",
+    ),
+    flag("--config", metavar="FILE", help="Read settings from here, not from ./kcframe.toml."),
+    flag("--timeout", metavar="SECONDS", help="Stop after this long."),
+    flag("--memory", metavar="SIZE", help="Stop at this much memory, such as 4G."),
+]
+_COMPILING = [
+    flag("--backend", metavar="NAME", help="auto, or one that `kcframe plugins` lists."),
+    flag("--with", "techniques", multiple=True, metavar="TECHNIQUE", help="Apply a technique."),
+    flag("--order", metavar="NAME", help="The variable order, or file:PATH."),
+    flag("--vtree", metavar="NAME", help="The vtree's shape, or file:PATH."),
+    flag("--schedule", metavar="NAME", help="The order in which diagrams are combined."),
+    flag("--reorder/--no-reorder", default=None, help="Improve the order or vtree as it goes."),
+    flag(
+        "--simplify/--no-simplify", default=None, help="Remove units and equivalences, split parts."
+    ),
+    flag("--seed", metavar="N", help="Seed for every random choice."),
+]
+
+
+class Request:
+    """One command's flags, with its model loaded and compiled on demand."""
+
+    def __init__(self, flags: dict[str, Any]) -> None:
+        self.flags = flags
+        options = {each.name: flags.get(each.name) for each in fields(Settings)}
+        options["techniques"] = options["techniques"] or None
+        options["trace"] = bool(flags.get("trace") or flags.get("trace_plot"))
+        self.settings = resolve(options | {"config": flags["config"]})
+
+    @cached_property
+    def model(self) -> Problem | Compiled:
+        flags = self.flags
+        names = "format", "encoding", "cost_attribute", "variable_count"
+        model = load(*flags["model"], **{name: flags[name] for name in names})
+        if flags.get("costs") is None:
+            return model
+        costs = load(flags["costs"], encoding=flags["encoding"])
+        try:
+            if not isinstance(costs, Problem) or not costs.has_costs:
+                raise InputError("the file has no costs")
+            return model.with_costs(costs) if isinstance(model, Compiled) else _priced(model, costs)
+        except InputError as error:
+            raise InputError(f"{flags['costs']}: {error}") from None
+
+    @property
+    def problem(self) -> Problem:
+        """The variables, costs and weights, whether or not the model is compiled."""
+        return self.model if isinstance(self.model, Problem) else self.model._problem
+
+    @cached_property
+    def assumptions(self) -> list[Choice]:
+        return [_choice(self.problem, text) for text in self.flags.get("assume", ())]
+
+    @cached_property
+    def over(self) -> list[str] | None:
+        """The names after --project."""
+        lists = self.flags.get("project", ())
+        names = (
+            name for text in lists for name in ([text] if text in self.problem else text.split(","))
+        )
+        return [self.problem[name.strip()].name for name in names] or None
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        # A misspelt name should not wait for the compilation.
+        _ = self.assumptions, self.over
+        compiled = compile_with(self.model, self.settings)
+        _progress.report("answering")
+        return compiled
+
+
+def _priced(problem: Problem, costs: Problem) -> Problem:
+    for variable in costs.variables:
+        problem[variable.name]
+    problem._costs, problem.maximize = {}, costs.maximize
+    if costs.constraints:
+        return merged([problem, costs])
+    copy_costs(costs, problem)
+    return problem
+
+
+def _choice(problem: Problem, text: str) -> Choice:
+    """Names and values may hold "=" and "|" themselves, so the model decides where to cut."""
+    cuts = [at for at, sign in enumerate(text) if sign == "="]
+    if not cuts:
+        raise InputError(f"--assume needs NAME=VALUE, not {text!r}")
+    cut = next((at for at in reversed(cuts) if text[:at] in problem), cuts[0])
+    variable = problem[text[:cut] if text[:cut] in problem else text[:cut].strip()]
+    word = text[cut + 1 :]
+    if "|" in word and word not in variable.values:
+        return variable.name, tuple(map(variable._parse, word.split("|")))
+    return variable.name, variable._parse(word)
+
+
+def model_command(
+    name: str, *own: click.Option, compiles: bool = True
+) -> Callable[[Callable[[Request], Answer]], click.Command]:
+    """A command that works in a child process, so that limits and Ctrl-C always get through."""
+
+    def decorate(answer: Callable[[Request], Answer]) -> click.Command:
+        def run(**flags: Any) -> None:
+            request = Request(flags)
+
+            def work() -> tuple[bytes, dict[str, bytes]]:
+                # Whatever a native library prints must not pass for a result.
+                os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+                result = answer(request)
+                return result.rendered(flags["json"]), result.files
+
+            with progress_bar():
+                limits = request.settings
+                output, files = run_limited(work, timeout=limits.timeout, memory=limits.memory)
+            for path, content in files.items():
+                write_atomically(path, content)
+            sys.stdout.buffer.write(output)
+
+        model = click.Argument(["model"], nargs=-1, required=True)
+        parameters = [model, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
+        return click.Command(name, callback=run, params=parameters, help=answer.__doc__)
+
+    return decorate

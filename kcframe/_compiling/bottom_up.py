@@ -1,0 +1,105 @@
+"""Bottom-up compilation: simplify, lay out, build each independent part, and join the parts."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from kcframe import _progress
+from kcframe._circuit.circuit import Circuit, CircuitBuilder
+from kcframe._compiling.joining import joined
+from kcframe._compiling.propagation import ContradictionError
+from kcframe._compiling.simplify import Component, Reduction, components, simplified, unchanged
+from kcframe._compiling.workshop import Workshop
+from kcframe._diagrams.scheduling import ApplyStep, Observer
+from kcframe._model.problem import Problem
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.results import Statistics
+from kcframe._settings import Settings
+
+# No estimate tells well which order is best, so several race under a node budget that grows.
+_FIRST_BUDGET = 250_000
+_BUDGET_PER_CONSTRAINT = 50
+_BUDGET_GROWTH = 4
+_LAST_BUDGET = 64_000_000
+
+
+def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
+    workshop = Workshop(settings, problem.variables)
+    sizes = [len(variable.values) for variable in problem.variables]
+    run = None
+    try:
+        _progress.report("simplifying")
+        if settings.simplify:
+            reduction = simplified(problem)
+            parts = components(reduction)
+        else:
+            reduction = unchanged(problem)
+            parts = [Component(list(range(len(sizes))), reduction.constraints)]
+        # Small parts go first: one without a solution saves the work on the large ones.
+        parts.sort(key=lambda part: len(part.constraints))
+        run = _Run(workshop, reduction, parts, settings.trace)
+        whole = joined(sizes, reduction, workshop.with_stack(run.circuits))
+    except ContradictionError:
+        whole = CircuitBuilder(sizes).finish(Circuit.FALSE, range(len(sizes)))
+    statistics = Statistics(peak_nodes=run.peak, trace=tuple(run.trace or ())) if run else None
+    return Compiled(problem, whole, statistics)
+
+
+class _Run:
+    def __init__(
+        self, workshop: Workshop, reduction: Reduction, parts: list[Component], traces: bool
+    ) -> None:
+        self._workshop, self._reduction, self._parts = workshop, reduction, parts
+        self._layout = cache(lambda candidate: workshop.lay_out(reduction.scopes, candidate))
+        self._listener = _progress.listener.get()
+        self._applies = 0
+        self._all_applies = sum(max(0, len(part.constraints) - 1) for part in parts)
+        self.trace: list[ApplyStep] | None = [] if traces else None
+        self.peak = 0
+
+    def circuits(self) -> list[tuple[list[int], Circuit]]:
+        """Each part's circuit, with the problem's index for each of its variables."""
+        _progress.report("ordering")
+        self._layout(0)
+        return [self._raced(part) for part in self._parts]
+
+    def _raced(self, part: Component) -> tuple[list[int], Circuit]:
+        applies, steps = self._applies, len(self.trace or ())
+        reached = dict.fromkeys(range(self._workshop.candidates), 0)
+        budget = _FIRST_BUDGET + _BUDGET_PER_CONSTRAINT * len(part.constraints)
+        while True:
+            furthest_first = sorted(reached, key=lambda candidate: -reached[candidate])
+            if len(reached) == 1 or budget > _LAST_BUDGET:
+                return self._built(part, furthest_first[0], None)
+            for candidate in furthest_first:
+                try:
+                    return self._built(part, candidate, budget)
+                except MemoryError:
+                    reached[candidate], self._applies = self._applies, applies
+                    del (self.trace or [])[steps:]
+            budget *= _BUDGET_GROWTH
+
+    def _built(
+        self, part: Component, candidate: int, budget: int | None
+    ) -> tuple[list[int], Circuit]:
+        indexes, shape = self._layout(candidate)._restricted(part.variables)
+        reduction, observer = self._reduction, Observer(self._advance, self.trace)
+        engine, builder = self._workshop.start(
+            indexes, shape, reduction.domains, reduction.aliases, observer, budget
+        )
+        try:
+            node = builder.conjunction(part.constraints)
+            # The builder's literals would count as live nodes, and sway the last reordering.
+            del builder
+            self._workshop.polish(engine)
+        finally:
+            self.peak = max(self.peak, engine.peak_nodes())
+        circuit = engine.export(node)
+        if circuit.root == Circuit.FALSE:
+            raise ContradictionError
+        return indexes, circuit
+
+    def _advance(self) -> None:
+        self._applies += 1
+        if self._listener is not None:
+            self._listener("compiling", self._applies, self._all_applies)

@@ -1,0 +1,78 @@
+"""`compile`: settings, techniques and limits around a backend."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Unpack
+
+from kcframe import _progress
+from kcframe._compiling.bottom_up import compile_bottom_up
+from kcframe._compiling.workshop import backend_name
+from kcframe._errors import InputError, LimitError, UnsupportedError
+from kcframe._limits import is_supervised, run_limited
+from kcframe._model.problem import Problem
+from kcframe._plugins.offers import Compiler, Technique
+from kcframe._plugins.registry import registry
+from kcframe._queries.compiled import Compiled
+from kcframe._settings import Options, Settings, resolve
+
+Stage = Callable[[Problem, Settings], Compiled]
+
+
+def compile(
+    problem: Problem | Compiled,
+    *,
+    progress: Callable[[str, int, int], None] | None = None,
+    **options: Unpack[Options],
+) -> Compiled:
+    """Compile a problem; a model that is already compiled is returned as it is.
+
+    An option that is not given comes from the environment, then from kcframe.toml. `progress` is
+    called with a stage, the steps done and the steps in all. Raises LimitError at a limit.
+    """
+    with _progress.listening(progress):
+        return compile_with(problem, resolve(options))
+
+
+def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
+    settings = replace(settings, backend=backend_name(settings))
+    if isinstance(problem, Compiled):
+        return problem
+    if not isinstance(problem, Problem):
+        raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
+    backend = registry().backend_or_compiler(settings.backend)
+    stage: Stage = backend.compile if isinstance(backend, Compiler) else compile_bottom_up
+    for name in reversed(settings.techniques):
+        technique = registry().get(Technique, name)
+        if missing := technique.requires - backend.capabilities:
+            raise UnsupportedError(
+                f"the technique {name!r} needs a backend with {', '.join(sorted(missing))}, "
+                f"which {backend.name!r} lacks"
+            )
+        stage = _wrapped(technique, stage)
+    work = partial(_timed, stage, problem, settings)
+    if settings.timeout or settings.memory or not (backend.interruptible or is_supervised()):
+        return run_limited(work, timeout=settings.timeout, memory=settings.memory)
+    return work()
+
+
+def _wrapped(technique: Technique, proceed: Stage) -> Stage:
+    return lambda problem, settings: technique.apply(problem, settings, proceed)
+
+
+def _timed(stage: Stage, problem: Problem, settings: Settings) -> Compiled:
+    start = time.perf_counter()
+    try:
+        compiled = stage(problem, settings)
+    except MemoryError:
+        raise LimitError("the machine ran out of memory") from None
+    compiled.statistics = replace(
+        compiled.statistics,
+        backend=settings.backend,
+        seconds=time.perf_counter() - start,
+        peak_nodes=max(compiled.statistics.peak_nodes, compiled.nodes),
+    )
+    return compiled

@@ -1,0 +1,101 @@
+"""A backend with the order, vtree and schedule that it is to work with."""
+
+from __future__ import annotations
+
+import random
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import TypeVar
+
+from kcframe._diagrams.builder import Alias, Builder, Plan
+from kcframe._diagrams.engine import Engine, EngineSpec, Reorders
+from kcframe._diagrams.scheduling import Observer, Run
+from kcframe._diagrams.stack import on_stack
+from kcframe._diagrams.vtree import Vtree
+from kcframe._errors import KcframeError, KcframeWarning
+from kcframe._model.variable import Variable
+from kcframe._plugins.offers import Backend, Order, Schedule, Structure, VtreeShape
+from kcframe._plugins.registry import registry
+from kcframe._settings import Settings
+
+T = TypeVar("T")
+
+DEFAULT_BACKEND = "mdd"
+
+
+def backend_name(settings: Settings) -> str:
+    return DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
+
+
+def _find_schedule(text: str) -> tuple[Run, str]:
+    schedule, argument = registry().with_argument(Schedule, text)
+    return schedule.run, argument
+
+
+class Workshop:
+    """Looks every name up at once, so that a wrong one is reported before any work."""
+
+    def __init__(self, settings: Settings, variables: Sequence[Variable]) -> None:
+        self.backend = backend = registry().get(Backend, backend_name(settings))
+        self._variables, self._seed = variables, settings.seed
+        names, colon, argument = (settings.order or backend.order).partition(":")
+        *rivals, last = (name.strip() for name in names.split(","))
+        texts = [*rivals, last + colon + argument]
+        self._orders = [registry().with_argument(Order, text) for text in texts]
+        self.candidates = len(self._orders)
+        self._shape = registry().with_argument(VtreeShape, settings.vtree or backend.vtree)
+        self._schedule = settings.schedule or backend.schedule
+        self._find_schedule = cache(_find_schedule)
+        self._check_schedule(self._schedule)
+        self._generator = random.Random(settings.seed)
+        self._reorder = backend.reorder if settings.reorder is None else settings.reorder
+        if self._reorder and "reordering" not in backend.capabilities:
+            warnings.warn(f"the backend {backend.name!r} cannot reorder", KcframeWarning, 2)
+        self._stack = backend.stack_per_variable * sum(
+            max(1, (len(variable.values) - 1).bit_length()) for variable in variables
+        )
+
+    def _check_schedule(self, text: str) -> None:
+        schedule, argument = registry().with_argument(Schedule, text)
+        if argument and schedule.argument == "SCHEDULE":
+            self._check_schedule(argument)
+
+    def with_stack(self, work: Callable[[], T]) -> T:
+        """Run `work`, which may call an engine, with the stack that the backend needs."""
+        return on_stack(self._stack, work)
+
+    def lay_out(self, scopes: Sequence[tuple[int, ...]], candidate: int = 0) -> Vtree:
+        """The vtree over all variables; its leaves are the variable order."""
+        structure = Structure(self._variables, scopes, self._seed)
+        (order, order_argument), (shape, shape_argument) = self._orders[candidate], self._shape
+        arranged = order.arrange(structure, order_argument)
+        self._check_complete(arranged, f"order {order.name!r}")
+        vtree = shape.build(structure, arranged, shape_argument)
+        self._check_complete(vtree.order, f"vtree {shape.name!r}")
+        return vtree
+
+    def _check_complete(self, order: Sequence[int], culprit: str) -> None:
+        if sorted(order) != list(range(len(self._variables))):
+            raise KcframeError(f"the {culprit} does not list each variable once")
+
+    def start(
+        self,
+        indexes: Sequence[int],
+        vtree: Vtree,
+        domains: Sequence[int],
+        aliases: Mapping[int, Alias],
+        observer: Observer,
+        node_budget: int | None = None,
+    ) -> tuple[Engine, Builder]:
+        """An engine for the variables with these indexes, in this order, and its builder."""
+        sizes = [len(self._variables[index].values) for index in indexes]
+        engine = self.backend.create(EngineSpec(sizes, vtree, self._reorder, node_budget))
+        places = {index: place for place, index in enumerate(indexes)}
+        plan = Plan(self._schedule, self._find_schedule, self._generator, observer)
+        return engine, Builder(engine, vtree, places, domains, aliases, plan)
+
+    def polish(self, engine: Engine) -> None:
+        """Let the engine shrink a finished diagram, if it may."""
+        if self._reorder and isinstance(engine, Reorders):
+            engine.reorder()

@@ -1,0 +1,1 @@
+"""The abstract diagram interface, and how constraints become diagrams through it."""

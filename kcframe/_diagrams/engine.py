@@ -1,0 +1,87 @@
+"""What a bottom-up backend implements: a small core, and optional capabilities."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias, runtime_checkable
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._diagrams.vtree import Vtree
+
+# An engine's own handle. It keeps its diagram alive, is hashable, and equals the handles of the
+# same function.
+Node: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class EngineSpec:
+    """What an engine is made for. Its variables are 0, 1, ... in their initial order."""
+
+    sizes: Sequence[int]
+    """How many values each variable has."""
+    vtree: Vtree
+    """Its leaves are 0, 1, ... from left to right."""
+    reorder: bool
+    """Whether the engine may change the order or the vtree as it works."""
+    node_budget: int | None = None
+    """Set while orders race: at about this many nodes the engine should raise MemoryError."""
+
+
+class Engine(Protocol):
+    """The core of a backend. kcframe checks all arguments, and calls from one thread at a time."""
+
+    def constant(self, value: bool) -> Node:
+        """True or false."""
+
+    def literal(self, variable: int, mask: int) -> Node:
+        """`variable` takes a value whose bit is set in `mask`."""
+
+    def conjoin(self, left: Node, right: Node) -> Node:
+        """Both hold."""
+
+    def disjoin(self, left: Node, right: Node) -> Node:
+        """Either holds."""
+
+    def negate(self, node: Node) -> Node:
+        """It does not hold."""
+
+    def condition(self, node: Node, variable: int, value: int) -> Node:
+        """The function with `value` put in for `variable`."""
+
+    def forget(self, node: Node, variables: Sequence[int]) -> Node:
+        """Existential quantification."""
+
+    def size(self, node: Node) -> int:
+        """The diagram's size in the engine's own unit; 0 for a constant."""
+
+    def peak_nodes(self) -> int:
+        """The most nodes that the engine has held at once."""
+
+    def export(self, node: Node) -> Circuit:
+        """The same function as a Circuit over the engine's variables."""
+
+
+@runtime_checkable
+class BuildsDecisions(Protocol):
+    """The capability "decisions": one call makes a whole decision."""
+
+    def decide(self, variable: int, children: Sequence[Node]) -> Node:
+        """The function that is `children[v]` where `variable` is v, whatever the current order."""
+
+
+@runtime_checkable
+class BuildsTables(Protocol):
+    """The capability "tables": one call makes a whole table."""
+
+    def table(self, variables: Sequence[int], cells: array[int]) -> Node:
+        """The rows in `cells`, one after another, over distinct variables; -1 is any value."""
+
+
+@runtime_checkable
+class Reorders(Protocol):
+    """The capability "reordering": the engine can look for a better order or vtree."""
+
+    def reorder(self) -> None:
+        """Shrink the live diagrams now; called on a finished diagram if `spec.reorder` is set."""

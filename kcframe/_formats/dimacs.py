@@ -1,0 +1,222 @@
+"""DIMACS CNF and DNF, with the Model Counting Competition's and Cachet's extensions."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from kcframe._errors import InputError
+from kcframe._formats.source import Source
+from kcframe._formats.tokens import check_size, integer, number, shown
+from kcframe._model.logic import Clause, Formula, Literal
+from kcframe._model.problem import Problem
+from kcframe._model.values import Exact
+
+_REFUSED = {"x": "XOR clauses", "a": "quantifiers", "e": "quantifiers", "h": "MaxSAT clauses"}
+_TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
+
+
+def read(source: Source) -> Problem:
+    reader = _Reader(source)
+    try:
+        return reader.problem()
+    except InputError as error:
+        raise source.error(str(error), reader.line) from None
+
+
+class _Literals(dict[str, int]):
+    """Each distinct token is checked and converted once."""
+
+    def __missing__(self, token: str) -> int:
+        literal = self[token] = integer(token)
+        check_size(abs(literal))
+        return literal
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.line = 1
+        self._form, self._header_line, self._variables, self._promised = "", 0, 0, 0
+        self._literals = _Literals()
+        self._clauses: list[list[int]] = []
+        self._names: dict[int, str] = {}
+        self._task = ""
+        # These keep each entry's line, since they can only be checked at the end.
+        self._weights: dict[int, tuple[Exact, int]] = {}
+        self._chances: dict[int, tuple[Exact, int]] = {}
+        self._shown: dict[str, dict[int, int]] = {}
+
+    def problem(self) -> Problem:
+        self._scan()
+        problem = Problem()
+        literals: dict[int, Literal] = {}
+        for index, name in enumerate(self._distinct_names(), start=1):
+            variable = problem.boolean(name)
+            literals[index], literals[-index] = Literal(variable, 0b10), Literal(variable, 0b01)
+        rows = (map(literals.__getitem__, clause) for clause in self._clauses)
+        if self._form == "cnf":
+            problem._constraints.extend(map(Clause, rows))
+        else:
+            problem._constraints.append(Formula("or", [Formula("and", row) for row in rows]))
+        self._weigh(problem)
+        self._project(problem)
+        return problem
+
+    def _scan(self) -> None:
+        convert, clauses = self._literals.__getitem__, self._clauses
+        unfinished: list[int] = []
+        last_line = 1
+        for self.line, text in enumerate(self._source.text.split("\n"), start=1):
+            words = text.split()
+            if not words:
+                continue
+            if words[0][0] not in "-+0123456789":
+                if words[0] == "%":
+                    break
+                self._directive(words, text)
+                continue
+            if not self._form:
+                raise InputError("a clause comes before the header 'p cnf VARIABLES CLAUSES'")
+            literals, last_line = list(map(convert, words)), self.line
+            if not unfinished and literals[-1] == 0 and literals.count(0) == 1:
+                clauses.append(literals[:-1])
+                continue
+            for literal in literals:
+                if literal:
+                    unfinished.append(literal)
+                else:
+                    clauses.append(unfinished)
+                    unfinished = []
+        self.line = last_line
+        self._reconcile(unfinished)
+
+    def _reconcile(self, unfinished: list[int]) -> None:
+        if not self._form:
+            raise InputError("the header 'p cnf VARIABLES CLAUSES' is missing")
+        if unfinished:
+            self._clauses.append(unfinished)
+            if len(self._clauses) != self._promised:
+                raise InputError("the last clause does not end with 0; is the file cut short?")
+            self._source.warn("the last clause does not end with 0", self.line)
+        if len(self._clauses) != self._promised:
+            message = (
+                f"the header promises {self._promised} clauses, but there are {len(self._clauses)}"
+            )
+            self._source.warn(message, self._header_line)
+        extra = {abs(each) for each in self._literals.values() if abs(each) > self._variables}
+        if extra:
+            message = f"variable {max(extra)} is beyond the header's {self._variables} variables"
+            self.line = self._line_using(max(extra))
+            # Whether the numbers in between are variables too would decide the count.
+            if max(extra) - self._variables > len(extra):
+                raise InputError(message)
+            self._source.warn(message, self.line)
+            self._variables = max(extra)
+
+    def _line_using(self, variable: int) -> int:
+        return next(
+            line
+            for line, words in enumerate(map(str.split, self._source.text.split("\n")), start=1)
+            if words and words[0] in self._literals
+            if any(abs(self._literals[word]) == variable for word in words)
+        )
+
+    def _directive(self, words: list[str], text: str) -> None:
+        if words[0] == "c":
+            self._comment(words[1:], text)
+        elif words[0] == "p":
+            self._header(words)
+        elif words[0] == "w":
+            if len(words) < 3 or words[3:] not in ([], ["0"]):
+                raise InputError("expected 'w VARIABLE PROBABILITY'")
+            self._record(self._chances, integer(words[1]), number(words[2]))
+        elif kind := _REFUSED.get(words[0].rstrip("-0123456789")):
+            raise InputError(f"{kind} are not supported")
+        elif not words[0].startswith("c"):
+            raise InputError(f"expected a clause or a comment, not {shown(words[0])}")
+
+    def _header(self, words: list[str]) -> None:
+        if self._form:
+            raise InputError(f"there is already a header on line {self._header_line}")
+        if len(words) > 1 and words[1] not in ("cnf", "dnf"):
+            raise InputError(f"'p {words[1]}' is not supported, only 'p cnf' and 'p dnf'")
+        if len(words) != 4 or not words[2].isdigit() or not words[3].isdigit():
+            raise InputError("expected the header 'p cnf VARIABLES CLAUSES'")
+        self._form, self._header_line = words[1], self.line
+        self._variables, self._promised = integer(words[2]), integer(words[3])
+        check_size(self._variables)
+
+    def _comment(self, words: list[str], text: str) -> None:
+        if len(words) < 2:
+            return
+        if (index := words[0].removesuffix("$")).isascii() and index.isdigit() and len(index) < 10:
+            self._names[int(index)] = text.split(None, 2)[2].strip()
+        elif words[0] == "t" and words[1] in _TASKS:
+            self._task = words[1]
+        elif words[:2] == ["p", "weight"]:
+            if len(words) < 4 or words[4:] not in ([], ["0"]):
+                raise InputError("expected 'c p weight LITERAL WEIGHT 0'")
+            self._record(self._weights, integer(words[2]), number(words[3]))
+        elif words[:2] == ["p", "show"] or (words[0] == "ind" and words[1].isdigit()):
+            listed = map(integer, words[1 if words[0] == "ind" else 2 :])
+            self._shown.setdefault(words[0], {}).update(
+                {each: self.line for each in listed if each}
+            )
+
+    def _record(self, weights: dict[int, tuple[Exact, int]], key: int, weight: Exact) -> None:
+        if weights.setdefault(key, (weight, self.line))[0] != weight:
+            raise InputError(f"{key} already has another weight on line {weights[key][1]}")
+
+    def _distinct_names(self) -> list[str]:
+        indexes = range(1, self._variables + 1)
+        names = [self._names.get(index) or str(index) for index in indexes]
+        if len(set(names)) < len(names):
+            taken = {str(index) for index in indexes if index not in self._names}
+            for index in sorted(self._names.keys() & indexes):
+                while names[index - 1] in taken:
+                    names[index - 1] += f"#{index}"
+                taken.add(names[index - 1])
+            self._source.warn("some variables share a name; the later ones are called NAME#NUMBER")
+        return names
+
+    def _declared(self, variable: int, line: int) -> int:
+        self.line = line
+        if not 1 <= variable <= self._variables:
+            raise InputError(f"there is no variable {variable}")
+        return variable - 1
+
+    def _asked_for(self, letter: str, what: str) -> bool:
+        if self._task and letter not in self._task:
+            self._source.warn(f"'c t {self._task}' asks for no {what}, so none is used")
+        return not self._task or letter in self._task
+
+    def _weigh(self, problem: Problem) -> None:
+        if "w" in self._task:
+            problem._weights = {}
+        if not (self._weights or self._chances) or not self._asked_for("w", "weight"):
+            return
+        weights = problem._weights = {}
+        if self._chances:
+            weights.update(dict.fromkeys(range(self._variables), (Fraction(1, 2), Fraction(1, 2))))
+        for variable, (chance, line) in self._chances.items():
+            index = self._declared(variable, line)
+            if self._weights:
+                raise InputError("'w' lines cannot be mixed with 'c p weight' lines")
+            if chance != -1 and not 0 <= chance <= 1:
+                raise InputError("a 'w' line needs a probability from 0 to 1, or -1")
+            weights[index] = (1, 1) if chance == -1 else (1 - chance, chance)
+        for literal, (weight, line) in self._weights.items():
+            index = self._declared(abs(literal), line)
+            if -literal not in self._weights and not 0 < weight < 1:
+                raise InputError(
+                    f"{-literal} needs a weight too, since {weight} is not between 0 and 1"
+                )
+            other, _ = self._weights.get(-literal, (1 - weight, line))
+            weights[index] = (other, weight) if literal > 0 else (weight, other)
+
+    def _project(self, problem: Problem) -> None:
+        # Beside weights, 'c ind' names an independent support, and the other weights still count.
+        listed = self._shown.get("p", None if problem.has_weights else self._shown.get("ind"))
+        if listed is not None and self._asked_for("p", "projection"):
+            indexes = [self._declared(variable, line) for variable, line in listed.items()]
+            problem.set_projection(problem.variables[index].name for index in indexes)

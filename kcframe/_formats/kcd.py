@@ -1,0 +1,155 @@
+"""Saved models. docs/saved-files.md specifies the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import struct
+import sys
+from array import array
+from fractions import Fraction
+from typing import Any
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._errors import UnsupportedError
+from kcframe._formats.readers import KCD_SIGNATURE
+from kcframe._formats.source import Source
+from kcframe._formats.tokens import check_size
+from kcframe._model.problem import Problem
+from kcframe._model.values import Exact, exact
+from kcframe._model.variable import domain_of
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.results import Statistics
+
+VERSION = 1
+
+# The signature, the version, and the lengths of the header and of the whole file.
+_PREAMBLE = struct.Struct("<8sIQQ")
+_DIGEST_SIZE = hashlib.sha256().digest_size
+
+
+def serialised(compiled: Compiled) -> bytes:
+    if type(compiled) is not Compiled:
+        raise UnsupportedError(f"the form {type(compiled).__name__} does not support save")
+    problem, circuit, statistics = compiled._problem, compiled.circuit, compiled.statistics
+    # The text tells (False, True) from (0, 1), which Python takes for equal.
+    keys = [repr(variable.values) for variable in problem.variables]
+    domains = dict(zip(keys, (variable.values for variable in problem.variables), strict=True))
+    numbers = {key: number for number, key in enumerate(domains)}
+    weights = problem._weights
+    header = {
+        "form": "circuit",
+        "domains": list(domains.values()),
+        "variables": [
+            [v.name, numbers[key]] for v, key in zip(problem.variables, keys, strict=True)
+        ],
+        "costs": [[atoms, _text(amount)] for atoms, amount in problem._costs.items()],
+        "maximize": problem.maximize,
+        "weights": None
+        if weights is None
+        else [[i, list(map(_text, w))] for i, w in weights.items()],
+        "projection": problem._projection,
+        "backend": statistics.backend,
+        "peak_nodes": statistics.peak_nodes,
+        "seconds": statistics.seconds,
+        "order": circuit.order,
+        "root": circuit.root,
+        "nodes": circuit.nodes,
+        "edges": circuit.edges,
+    }
+    text = json.dumps(header, separators=(",", ":")).encode()
+    arrays = _little_endian(b"".join(circuit._kernel.arrays())).tobytes()
+    length = _PREAMBLE.size + len(text) + len(arrays) + _DIGEST_SIZE
+    body = _PREAMBLE.pack(KCD_SIGNATURE, VERSION, len(text), length) + text + arrays
+    return body + hashlib.sha256(body).digest()
+
+
+def read(source: Source) -> Compiled:
+    data = source.data
+    if not KCD_SIGNATURE.startswith(data[: len(KCD_SIGNATURE)]):
+        raise source.error("this is not a kcframe file, or its start was altered")
+    if len(data) < _PREAMBLE.size:
+        raise source.error("the file is truncated")
+    _, version, header_length, length = _PREAMBLE.unpack_from(data)
+    if version > VERSION:
+        raise source.error(
+            f"the file has format version {version}, newer than this kcframe's {VERSION}; upgrade kcframe"
+        )
+    if len(data) < length:
+        raise source.error(f"the file is truncated: it has {len(data)} of its {length} bytes")
+    if hashlib.sha256(data[:-_DIGEST_SIZE]).digest() != data[-_DIGEST_SIZE:]:
+        raise source.error("the checksum is wrong: the file was altered or damaged")
+    arrays_start = _PREAMBLE.size + header_length
+    try:
+        header = json.loads(data[_PREAMBLE.size : arrays_start])
+        if header["form"] != "circuit":
+            raise ValueError(f"the form {header['form']!r} is unknown to this kcframe")
+        return _compiled(header, _little_endian(data[arrays_start:-_DIGEST_SIZE]))
+    except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
+        reason = (
+            str(error).partition("\n")[0] if isinstance(error, ValueError) else "a field is wrong"
+        )
+        raise source.error(f"the content is invalid: {reason}") from None
+
+
+def _little_endian(data: bytes) -> array[int]:
+    numbers = array("i", data)
+    if sys.byteorder == "big":
+        numbers.byteswap()
+    return numbers
+
+
+def _text(number: Exact) -> str:
+    # Hexadecimal, since Python limits the length of decimal numbers.
+    return f"{number.numerator:x}/{number.denominator:x}".removesuffix("/1")
+
+
+def _number(text: str) -> Exact:
+    numerator, _, denominator = str.partition(text, "/")
+    return (
+        exact(Fraction(int(numerator, 16), int(denominator, 16))) if denominator else int(text, 16)
+    )
+
+
+def _index(index: int, count: int) -> int:
+    if type(index) is not int or not 0 <= index < count:
+        raise ValueError(f"the index {index!r} is out of range")
+    return index
+
+
+def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
+    problem = Problem()
+    domains = [domain_of("?", values) for values in header["domains"]]
+    for name, domain in header["variables"]:
+        problem._declare(name, domains[_index(domain, len(domains))])
+    sizes = [len(variable.values) for variable in problem.variables]
+    check_size(len(sizes), sum(sizes))
+    for atoms, amount in header["costs"]:
+        pairs = [(_index(index, len(sizes)), _index(at, sizes[index])) for index, at in atoms]
+        problem._charge(pairs, _number(amount))
+    problem.maximize = bool(header["maximize"])
+    if header["weights"] is not None:
+        problem._weights = {}
+        for index, row in header["weights"]:
+            variable = problem.variables[_index(index, len(sizes))]
+            problem.set_weights(
+                variable.name, dict(zip(variable.values, map(_number, row), strict=True))
+            )
+    if (projection := header["projection"]) is not None:
+        problem.set_projection(problem.variables[_index(i, len(sizes))].name for i in projection)
+    nodes, edges = _index(header["nodes"], 1 << 31), _index(header["edges"], 1 << 31)
+    if len(numbers) != 2 * (nodes + edges):
+        raise ValueError("the arrays do not have the stated length")
+    labels, widths, arcs = numbers[:nodes], numbers[nodes : 2 * nodes], numbers[2 * nodes :]
+    circuit = Circuit(
+        sizes, header["order"], labels, widths, arcs[:edges], arcs[edges:], header["root"]
+    )
+    statistics = Statistics(
+        backend=str(header["backend"]),
+        peak_nodes=int(header["peak_nodes"]),
+        seconds=float(header["seconds"]),
+    )
+    compiled = Compiled(problem, circuit, statistics)
+    # The first query checks that the circuit is decomposable; better now than later.
+    compiled.is_consistent()
+    return compiled

@@ -1,0 +1,117 @@
+"""XML as a small tree with line numbers. No entity is ever expanded or fetched."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from kcframe._errors import InputError
+from kcframe._formats.source import Source
+from kcframe._formats.tokens import MAX_NESTING
+
+
+@dataclass
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    text: str = ""
+    children: list[Element] = field(default_factory=list)
+
+    def __getitem__(self, attribute: str) -> str:
+        if attribute not in self.attributes:
+            raise InputError(f"<{self.tag}> needs the attribute {attribute!r}")
+        return self.attributes[attribute]
+
+    def all(self, tag: str) -> list[Element]:
+        return [child for child in self.children if child.tag == tag]
+
+    def find(self, tag: str) -> Element | None:
+        found = self.all(tag)
+        if len(found) > 1:
+            raise InputError(f"more than one <{tag}> in <{self.tag}> is not supported")
+        return found[0] if found else None
+
+    def child(self, tag: str) -> Element:
+        if (found := self.find(tag)) is None:
+            raise InputError(f"<{self.tag}> needs a <{tag}>")
+        return found
+
+    def allow(self, *tags: str) -> None:
+        """Refuse any other child."""
+        for child in self.children:
+            if child.tag not in tags:
+                raise _PlacedError(f"<{child.tag}> in <{self.tag}> is not supported", child.line)
+
+    def allow_attributes(self, names: Collection[str]) -> None:
+        for name, value in self.attributes.items():
+            if name not in names:
+                raise _PlacedError(f'{name}="{value}" on <{self.tag}> is not supported', self.line)
+
+
+class _PlacedError(Exception):
+    """A message and its line."""
+
+
+@contextmanager
+def at(element: Element) -> Iterator[None]:
+    """Blame errors on this element's line, unless an inner one already has the blame."""
+    try:
+        yield
+    except InputError as error:
+        raise _PlacedError(str(error), element.line) from None
+
+
+@contextmanager
+def document(source: Source) -> Iterator[Element]:
+    """The root element; errors raised while it is read get the file's name and their line."""
+    try:
+        root = _parse(source)
+        with at(root):
+            if root.tag != "instance":
+                raise InputError(f"expected an XCSP <instance>, not <{root.tag}>")
+            yield root
+    except _PlacedError as error:
+        raise source.error(*error.args) from None
+
+
+def _parse(source: Source) -> Element:
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text, parser.buffer_size = True, 1 << 16
+    top = Element("", {}, 0)
+    path: list[tuple[Element, list[str]]] = [(top, [])]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag, attributes, parser.CurrentLineNumber)
+        if len(path) > MAX_NESTING:
+            raise _PlacedError(
+                f"elements nest deeper than the limit of {MAX_NESTING}", element.line
+            )
+        path[-1][0].children.append(element)
+        path.append((element, []))
+
+    def end(_: str) -> None:
+        element, pieces = path.pop()
+        element.text = "".join(pieces)
+
+    def refuse_entity(name: str, *_: object) -> None:
+        raise _PlacedError(f"the XML entity {name!r} is not supported", parser.CurrentLineNumber)
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda text: path[-1][1].append(text)
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    try:
+        # Blank lines before the declaration are an error to the parser, but a harmless one.
+        text = source.text
+        if text[:1].isspace() and text.lstrip().startswith("<?xml"):
+            text = "\n" * text.count("\n", 0, text.find("?>")) + text.partition("?>")[2]
+        parser.Parse(text.encode(), True)
+    except UnicodeEncodeError:
+        raise source._encoding_error() or source.error("the text is not valid Unicode") from None
+    except expat.ExpatError as error:
+        raise _PlacedError(
+            f"malformed XML: {expat.ErrorString(error.code)}", error.lineno
+        ) from None
+    return top.children[0]

@@ -1,0 +1,174 @@
+"""XCSP 2.1: tables, soft tables as costs, predicates and all-different."""
+
+from __future__ import annotations
+
+from array import array
+from itertools import chain
+
+from kcframe._errors import InputError, unknown
+from kcframe._formats.markup import Element, at, document
+from kcframe._formats.source import Source
+from kcframe._formats.tokens import INTEGER, check_size, integer, integers, shown
+from kcframe._formats.tuples import cells_of
+from kcframe._model.problem import Problem
+from kcframe._model.sequences import AllDifferent
+from kcframe._model.table import ANY, Table
+from kcframe._model.variable import Domain, Variable, domain_of
+
+_NEVER = float("inf")
+
+
+def read(source: Source) -> Problem:
+    with document(source) as root:
+        return _Reader(source, root).problem
+
+
+def _cost(token: str) -> float:
+    return _NEVER if token.strip().lower() in ("infinity", "+infinity") else integer(token.strip())
+
+
+class _Reader:
+    def __init__(self, source: Source, root: Element) -> None:
+        self._source, self._root = source, root
+        self.problem = Problem()
+        self._cells: dict[object, array[int]] = {}
+        root.allow("presentation", "domains", "variables", "relations", "predicates", "constraints")
+        self._declare()
+        self._definitions = self._named("relations", "relation") | self._named(
+            "predicates", "predicate"
+        )
+        section = root.find("constraints") or Element("constraints", {}, root.line)
+        with at(section):
+            self._forbidding = _cost(section.attributes.get("maximalCost", "infinity"))
+            if initial := integer(section.attributes.get("initialCost", "0")):
+                self.problem.add_cost(initial)
+        for element in self._listed("constraints", "constraint"):
+            with at(element):
+                self._constrain(element)
+
+    def _listed(self, section: str, tag: str) -> list[Element]:
+        if (parent := self._root.find(section)) is None:
+            return []
+        parent.allow(tag)
+        promised = parent.attributes.get(f"nb{section.title()}", str(len(parent.children)))
+        if promised.strip() != str(len(parent.children)):
+            message = f"<{section}> promises {promised}, but holds {len(parent.children)}"
+            self._source.warn(message, parent.line)
+        return parent.children
+
+    def _named(self, section: str, tag: str) -> dict[str, Element]:
+        named: dict[str, Element] = {}
+        for element in self._listed(section, tag):
+            with at(element):
+                if named.setdefault(element["name"], element) is not element:
+                    raise InputError(f"the {tag} {element['name']!r} is defined twice")
+        return named
+
+    def _declare(self) -> None:
+        self._root.child("variables")
+        definitions = self._named("domains", "domain")
+        domains: dict[str, Domain] = {}
+        values = 0
+        for element in self._listed("variables", "variable"):
+            with at(element):
+                name, key = element["name"], element["domain"]
+                if key not in definitions:
+                    raise unknown("domain", key, definitions)
+                if key not in domains:
+                    with at(definitions[key]):
+                        definitions[key].allow()
+                        ranges = map(integers, definitions[key].text.split())
+                        domains[key] = domain_of(name, chain.from_iterable(ranges))
+                values += len(self.problem._declare(name, domains[key]).values)
+                check_size(len(self.problem.variables), values)
+
+    def _constrain(self, element: Element) -> None:
+        scope = [self.problem[name] for name in element["scope"].split()]
+        reference = element["reference"]
+        element.allow("parameters")
+        if reference.lower() == "global:alldifferent":
+            listed = element.find("parameters")
+            names = listed.text.replace("[", " ").replace("]", " ").split() if listed else ()
+            self.problem.add(AllDifferent([self.problem[name] for name in names] or scope))
+        elif reference.startswith("global:"):
+            raise InputError(f"the constraint {reference!r} is not supported")
+        elif reference not in self._definitions:
+            raise unknown("relation or predicate", reference, self._definitions)
+        elif (definition := self._definitions[reference]).tag == "predicate":
+            self._predicate(definition, element.child("parameters").text.split())
+        elif not scope or integer(definition.attributes.get("arity", str(len(scope)))) != len(
+            scope
+        ):
+            raise InputError(f"the relation {reference!r} does not fit {len(scope)} variables")
+        else:
+            with at(definition):
+                self._relation(definition, scope)
+
+    def _predicate(self, definition: Element, given: list[str]) -> None:
+        from kcframe._formats.functional import Term, parse
+        from kcframe._formats.intension import constraint_of
+
+        formal = definition.child("parameters").text.split()[1::2]
+        if len(formal) != len(given):
+            raise InputError(f"the predicate takes {len(formal)} parameters, not {len(given)}")
+        meanings: dict[str, Term] = {"true": 1, "false": 0}
+        for name, word in zip(formal, given, strict=True):
+            meanings[name] = int(word) if INTEGER.fullmatch(word) else self.problem[word]
+
+        def resolve(word: str) -> Term:
+            if word not in meanings:
+                raise unknown("parameter", word, formal)
+            return meanings[word]
+
+        with at(definition):
+            text = definition.child("expression").child("functional").text
+            self.problem.add(constraint_of(parse(text, resolve)))
+
+    def _relation(self, relation: Element, scope: list[Variable]) -> None:
+        relation.allow()
+        semantics = relation["semantics"]
+        if semantics == "soft":
+            self._soft(relation, scope)
+            return
+        if semantics not in ("supports", "conflicts"):
+            raise unknown("semantics", semantics, ("supports", "conflicts", "soft"))
+        key = relation["name"], *(id(variable.values) for variable in scope)
+        if key not in self._cells:
+            self._cells[key] = cells_of(scope, _columns(relation.text, len(scope)))
+        table = Table._of_cells(scope, self._cells[key])
+        self.problem.add(table if semantics == "supports" else ~table)
+
+    def _soft(self, relation: Element, scope: list[Variable]) -> None:
+        default = cost = _cost(relation["defaultCost"])
+        costs: dict[tuple[int, ...], float] = {}
+        for row in filter(str.strip, relation.text.split("|")):
+            prefix, colon, rest = row.rpartition(":")
+            cost = _cost(prefix) if colon else cost
+            if len(tokens := rest.split()) != len(scope):
+                raise InputError(
+                    f"the tuple {shown(row.strip())} does not have {len(scope)} values"
+                )
+            pairs = zip(scope, map(integer, tokens), strict=True)
+            costs[tuple(variable._positions.get(value, ANY) for variable, value in pairs)] = cost
+        costs = {row: cost for row, cost in costs.items() if ANY not in row}
+        allowed = {row: int(cost) for row, cost in costs.items() if cost < self._forbidding}
+        if default >= self._forbidding:
+            self.problem.add(Table._of_cells(scope, array("i", chain.from_iterable(allowed))))
+            default = 0
+        elif forbidden := [row for row in costs if row not in allowed]:
+            self.problem.add(~Table._of_cells(scope, array("i", chain.from_iterable(forbidden))))
+        indexes = [variable.index for variable in scope]
+        self.problem._charge((), int(default))
+        for positions, amount in allowed.items():
+            self.problem._charge(zip(indexes, positions, strict=True), amount - int(default))
+
+
+def _columns(text: str, width: int) -> list[list[str]]:
+    rows = text.strip().strip("|")
+    tokens = rows.replace("|", " | ").split()
+    bars = tokens[width :: width + 1]
+    aligned = bars.count("|") == len(bars) == rows.count("|")
+    if tokens and not (aligned and len(tokens) % (width + 1) == width):
+        wrong = next(row for row in rows.split("|") if len(row.split()) != width)
+        raise InputError(f"the tuple {shown(wrong.strip())} does not have {width} values")
+    return [tokens[column :: width + 1] for column in range(width)]

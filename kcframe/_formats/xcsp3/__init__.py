@@ -1,0 +1,1 @@
+"""XCSP3, as PyCSP3 writes it."""

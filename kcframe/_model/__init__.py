@@ -1,0 +1,1 @@
+"""Problems: variables, constraints, costs and weights."""

@@ -1,0 +1,233 @@
+"""Literals, clauses and formula DAGs, with the operators that build them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from kcframe._errors import InputError
+from kcframe._model.values import mask_of, positions
+
+if TYPE_CHECKING:
+    from kcframe._model.variable import Variable
+
+# For each variable: the one that replaces it, and where each of its values went.
+Translation = Mapping["Variable", tuple["Variable", Sequence[int]]]
+
+
+class Logical(ABC):
+    """What the logical operators accept: a constraint or a Boolean variable."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _as_constraint(self) -> Constraint: ...
+
+    def __and__(self, other: Logical | bool) -> Constraint:
+        return all_of((self, other))
+
+    def __or__(self, other: Logical | bool) -> Constraint:
+        return any_of((self, other))
+
+    def __xor__(self, other: Logical | bool) -> Constraint:
+        return ~self.iff(other)
+
+    def __invert__(self) -> Constraint:
+        return self._as_constraint()._negated()
+
+    def implies(self, other: Logical | bool) -> Constraint:
+        """If this holds, `other` does."""
+        return ~self | other
+
+    def iff(self, other: Logical | bool) -> Constraint:
+        """Both hold, or neither."""
+        left, right = self._as_constraint(), as_constraint(other)
+        if isinstance(left, Literal) and isinstance(right, Literal):
+            return left.implies(right) & right.implies(left)
+        return Formula("xor", (~left, right))
+
+    def __bool__(self) -> bool:
+        raise TypeError(
+            "a constraint has no truth value: write &, | and ~ for and, or and not, "
+            "and (a <= x) & (x <= b) for a <= x <= b"
+        )
+
+
+class Constraint(Logical):
+    """An immutable condition on some variables."""
+
+    __slots__ = ()
+    kind: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def variables(self) -> Sequence[Variable]:
+        """The variables that it mentions; one may come more than once."""
+
+    @abstractmethod
+    def holds(self, chosen: Sequence[int]) -> bool:
+        """Whether it holds when each variable `v` takes the value `v.values[chosen[v.index]]`."""
+
+    @abstractmethod
+    def _translated(self, translation: Translation) -> Constraint: ...
+
+    def _as_constraint(self) -> Constraint:
+        return self
+
+    def _negated(self) -> Constraint:
+        return Formula("not", (self,))
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} on {', '.join(variable.name for variable in self.variables)}>"
+
+
+class Literal(Constraint):
+    """`variable` takes one of the values whose positions are set in `mask`."""
+
+    __slots__ = ("mask", "variable")
+    kind = "clause"
+
+    def __init__(self, variable: Variable, mask: int) -> None:
+        self.variable = variable
+        self.mask = mask
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        return (self.variable,)
+
+    def holds(self, chosen: Sequence[int]) -> bool:
+        return bool(self.mask >> chosen[self.variable.index] & 1)
+
+    def _negated(self) -> Literal:
+        return Literal(self.variable, self.mask ^ ((1 << len(self.variable.values)) - 1))
+
+    def _translated(self, translation: Translation) -> Literal:
+        variable, moved = translation[self.variable]
+        return Literal(variable, mask_of(moved[position] for position in positions(self.mask)))
+
+
+class Clause(Constraint):
+    """At least one of `literals` holds."""
+
+    __slots__ = ("literals",)
+    kind = "clause"
+
+    def __init__(self, literals: Iterable[Literal]) -> None:
+        self.literals = tuple(literals)
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        return [literal.variable for literal in self.literals]
+
+    def holds(self, chosen: Sequence[int]) -> bool:
+        return any(literal.holds(chosen) for literal in self.literals)
+
+    def _translated(self, translation: Translation) -> Clause:
+        return Clause(literal._translated(translation) for literal in self.literals)
+
+
+class Formula(Constraint):
+    """`operator` ("and", "or", "xor" or "not") over `operands`, which formulas may share."""
+
+    __slots__ = ("operands", "operator")
+    kind = "formula"
+
+    def __init__(self, operator: str, operands: Iterable[Constraint]) -> None:
+        self.operator = operator
+        self.operands = tuple(operands)
+        if operator not in ("and", "or", "xor") and (operator, len(self.operands)) != ("not", 1):
+            raise InputError(f"a formula cannot be {operator!r} of {len(self.operands)} operands")
+
+    def parts(self) -> Iterator[Constraint]:
+        """Each distinct part once, operands first and this formula last."""
+        seen: set[Constraint] = set()
+        stack = [(self, iter(self.operands))]
+        while stack:
+            formula, operands = stack[-1]
+            for operand in operands:
+                if operand in seen:
+                    continue
+                seen.add(operand)
+                if isinstance(operand, Formula):
+                    stack.append((operand, iter(operand.operands)))
+                    break
+                yield operand
+            else:
+                stack.pop()
+                yield formula
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        leaves = (part for part in self.parts() if not isinstance(part, Formula))
+        return list(dict.fromkeys(variable for leaf in leaves for variable in leaf.variables))
+
+    def holds(self, chosen: Sequence[int]) -> bool:
+        truth: dict[Constraint, bool] = {}
+        for part in self.parts():
+            if isinstance(part, Formula):
+                true = sum(truth[operand] for operand in part.operands)
+                truth[part] = {
+                    "and": true == len(part.operands),
+                    "or": true > 0,
+                    "xor": true % 2 == 1,
+                    "not": true == 0,
+                }[part.operator]
+            else:
+                truth[part] = part.holds(chosen)
+        return truth[self]
+
+    def _negated(self) -> Constraint:
+        if self.operator == "not":
+            return self.operands[0]
+        if self.operator == "and" and all(isinstance(each, Literal) for each in self.operands):
+            return any_of(~operand for operand in self.operands)
+        return super()._negated()
+
+    def _translated(self, translation: Translation) -> Constraint:
+        moved: dict[Constraint, Constraint] = {}
+        for part in self.parts():
+            if isinstance(part, Formula):
+                moved[part] = Formula(part.operator, (moved[each] for each in part.operands))
+            else:
+                moved[part] = part._translated(translation)
+        return moved[self]
+
+
+# `a | b | c` flattens into one node, but only up to here: a long chain must not take square time.
+_FLATTEN_UP_TO = 64
+
+
+def as_constraint(condition: Logical | bool) -> Constraint:
+    if isinstance(condition, Logical):
+        return condition._as_constraint()
+    if isinstance(condition, bool):
+        return Formula("and", ()) if condition else Clause(())
+    raise InputError(f"{condition!r} is not a constraint or a Boolean variable")
+
+
+def _flattened(operator: str, conditions: Iterable[Logical | bool]) -> list[Constraint]:
+    operands: list[Constraint] = []
+    for operand in map(as_constraint, conditions):
+        inner: Sequence[Constraint] = (operand,)
+        if isinstance(operand, Formula) and operand.operator == operator:
+            inner = operand.operands
+        elif isinstance(operand, Clause) and operator == "or":
+            inner = operand.literals
+        operands.extend(inner if len(inner) <= _FLATTEN_UP_TO else (operand,))
+    return operands
+
+
+def all_of(conditions: Iterable[Logical | bool]) -> Constraint:
+    """Every condition holds."""
+    operands = _flattened("and", conditions)
+    return operands[0] if len(operands) == 1 else Formula("and", operands)
+
+
+def any_of(conditions: Iterable[Logical | bool]) -> Constraint:
+    """At least one condition holds."""
+    operands = _flattened("or", conditions)
+    if len(operands) == 1:
+        return operands[0]
+    literals = [operand for operand in operands if isinstance(operand, Literal)]
+    return Clause(literals) if len(literals) == len(operands) else Formula("or", operands)

@@ -1,0 +1,142 @@
+"""A constraint model, with its optional costs, weights and projection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from kcframe._errors import InputError, unknown
+from kcframe._model.logic import Constraint, Logical, as_constraint
+from kcframe._model.sums import Arithmetic, as_expression
+from kcframe._model.values import Exact, Number, Value, exact
+from kcframe._model.variable import BOOLEAN, Domain, Variable, domain_of
+
+# (variable index, value position) pairs, sorted; a cost is charged when all of them hold.
+Atoms = tuple[tuple[int, int], ...]
+
+
+class Problem:
+    """Named variables and the constraints that a solution must satisfy."""
+
+    def __init__(self) -> None:
+        self.maximize = False
+        """Whether the best solution is the one with the greatest cost."""
+        self._variables: list[Variable] = []
+        self._by_name: dict[str, Variable] = {}
+        self._constraints: list[Constraint] = []
+        self._costs: dict[Atoms, Exact] = {}
+        self._weights: dict[int, tuple[Exact, ...]] | None = None
+        self._projection: tuple[int, ...] | None = None
+        # Set where the values are only those that a file happens to use, so others may add more.
+        self._open_domains = False
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        """In order of declaration; `variables[v.index]` is `v`."""
+        return self._variables
+
+    @property
+    def constraints(self) -> Sequence[Constraint]:
+        """In the order in which they were added."""
+        return self._constraints
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether any cost was given."""
+        return bool(self._costs)
+
+    @property
+    def has_weights(self) -> bool:
+        """Whether the problem asks for a weighted count."""
+        return self._weights is not None
+
+    @property
+    def projection(self) -> Sequence[Variable] | None:
+        """The variables that counting ranges over, if not all."""
+        if self._projection is None:
+            return None
+        return [self._variables[index] for index in self._projection]
+
+    def variable(self, name: str, values: Iterable[Value]) -> Variable:
+        """Declare a variable whose values are Booleans, integers or texts."""
+        return self._declare(name, domain_of(name, values))
+
+    def boolean(self, name: str) -> Variable:
+        """Declare a variable with the values False and True."""
+        return self._declare(name, BOOLEAN)
+
+    def __getitem__(self, name: str) -> Variable:
+        try:
+            return self._by_name[name]
+        except KeyError:
+            raise unknown("variable", name, self._by_name) from None
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._by_name
+
+    def add(self, *conditions: Logical | bool) -> None:
+        """Require each condition of every solution."""
+        constraints = [as_constraint(condition) for condition in conditions]
+        for constraint in constraints:
+            self._check_owned(constraint.variables)
+        self._constraints.extend(constraints)
+
+    def add_cost(
+        self, cost: Arithmetic | Number, *, when: Mapping[str, Value] | None = None
+    ) -> None:
+        """Charge `cost` to each solution that has all the values in `when`."""
+        expression = as_expression(cost)
+        self._check_owned(expression.terms)
+        atoms = [(self[name].index, self[name].position(v)) for name, v in (when or {}).items()]
+        self._charge(atoms, expression.constant)
+        for variable, row in expression.terms.items():
+            for position, amount in enumerate(row):
+                if amount:
+                    self._charge([*atoms, (variable.index, position)], amount)
+
+    def set_weights(self, name: str, weights: Mapping[Value, Number]) -> None:
+        """Weigh a variable's values; an unlisted value weighs 1, a solution their product."""
+        variable = self[name]
+        row = [exact(1)] * len(variable.values)
+        for value, weight in weights.items():
+            row[variable.position(value)] = exact(weight)
+        if self._weights is None:
+            self._weights = {}
+        self._weights[variable.index] = tuple(row)
+
+    def set_projection(self, names: Iterable[str]) -> None:
+        """Count, sample and enumerate these variables' combinations only."""
+        self._projection = tuple(sorted({self[name].index for name in names}))
+
+    def __repr__(self) -> str:
+        return f"<Problem: {len(self._variables)} variables, {len(self._constraints)} constraints>"
+
+    def _declare(self, name: str, domain: Domain) -> Variable:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a variable's name must be some text, not {name!r}")
+        if name in self._by_name:
+            raise InputError(f"variable {name!r} is declared twice")
+        variable = self._by_name[name] = Variable(name, domain, len(self._variables))
+        self._variables.append(variable)
+        return variable
+
+    def _charge(self, atoms: Iterable[tuple[int, int]], amount: Exact) -> None:
+        key = tuple(sorted(set(atoms)))
+        if len({index for index, _ in key}) == len(key):
+            self._costs[key] = self._costs.get(key, 0) + amount
+
+    def _check_owned(self, variables: Iterable[Variable]) -> None:
+        for variable in variables:
+            if self._by_name.get(variable.name) is not variable:
+                raise InputError(f"variable {variable.name!r} belongs to another problem")
+
+    def _with_constraints(self, constraints: Iterable[Constraint]) -> Problem:
+        """An independent copy that has these constraints in place of its own."""
+        copy = Problem()
+        copy.maximize = self.maximize
+        copy._variables = list(self._variables)
+        copy._by_name = dict(self._by_name)
+        copy._constraints = list(constraints)
+        copy._costs = dict(self._costs)
+        copy._weights = None if self._weights is None else dict(self._weights)
+        copy._projection = self._projection
+        return copy

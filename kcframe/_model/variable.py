@@ -1,0 +1,120 @@
+"""Named finite-domain variables."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+from kcframe._errors import InputError, unknown
+from kcframe._model.logic import Constraint, Literal, Logical
+from kcframe._model.sums import Arithmetic, Expression
+from kcframe._model.table import Table
+from kcframe._model.values import MAX_DOMAIN, Number, Value, exact, mask_of, spell
+
+
+class Domain(NamedTuple):
+    """Values and their positions, which many variables can share."""
+
+    values: tuple[Value, ...]
+    positions: dict[Value, int]
+
+
+BOOLEAN = Domain((False, True), {False: 0, True: 1})
+
+
+def domain_of(name: str, values: Iterable[Value]) -> Domain:
+    if isinstance(values, str):
+        raise InputError(f"variable {name!r} needs a list of values, not one text")
+    listed = tuple(_plain(name, value) for value in islice(values, MAX_DOMAIN + 1))
+    positions = {value: position for position, value in enumerate(listed)}
+    if not 0 < len(listed) <= MAX_DOMAIN:
+        raise InputError(f"variable {name!r} must have 1 to {MAX_DOMAIN:,} values")
+    if len(positions) != len(listed):
+        raise InputError(f"variable {name!r} lists a value twice")
+    return Domain(listed, positions)
+
+
+def _plain(name: str, value: Value) -> Value:
+    if isinstance(value, bool | str):
+        return value
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(
+            f"variable {name!r}: {value!r} is not a Boolean, integer or text"
+        ) from None
+
+
+class Variable(Logical, Arithmetic):
+    """A variable of one Problem, made by `Problem.variable` or `Problem.boolean`."""
+
+    __slots__ = ("_positions", "index", "name", "values")
+
+    def __init__(self, name: str, domain: Domain, index: int) -> None:
+        self.name = name
+        self.index = index
+        self.values, self._positions = domain
+
+    @property
+    def is_boolean(self) -> bool:
+        """Whether its values are False and True."""
+        return len(self.values) == 2 and all(isinstance(value, bool) for value in self.values)
+
+    def position(self, value: Value) -> int:
+        """Where `value` stands in `values`."""
+        try:
+            return self._positions[value]
+        except (KeyError, TypeError):
+            raise unknown(f"value of {self.name!r}:", value, map(spell, self.values)) from None
+
+    def _parse(self, text: str) -> Value:
+        """The value that `text` spells; 1 and 0 also spell true and false, and the reverse."""
+        if text in self._positions:
+            return text
+        word = text.strip()
+        try:
+            value: Value = int({"true": "1", "false": "0"}.get(word.lower(), word))
+        except ValueError:
+            value = word
+        return self.values[self.position(value if value in self._positions else word)]
+
+    def among(self, values: Iterable[Value]) -> Literal:
+        """It takes one of `values`."""
+        return Literal(self, mask_of(map(self.position, values)))
+
+    def map(self, numbers: Mapping[Value, Number]) -> Expression:
+        """The expression that is `numbers[value]`, or 0 for a value that is not listed."""
+        row = [exact(0)] * len(self.values)
+        for value, number in numbers.items():
+            row[self.position(value)] = exact(number)
+        return Expression({self: row})
+
+    def _as_constraint(self) -> Constraint:
+        if len(self.values) != 2 or 0 not in self._positions or 1 not in self._positions:
+            raise InputError(f"variable {self.name!r} is not Boolean; compare it with a value")
+        return Literal(self, 1 << self._positions[True])
+
+    def _as_expression(self) -> Expression:
+        if any(isinstance(value, str) for value in self.values):
+            raise InputError(
+                f"variable {self.name!r} has text values; give them numbers with map()"
+            )
+        return Expression({self: [int(value) for value in self.values]})
+
+    def __eq__(self, other: Arithmetic | Value) -> Constraint:  # type: ignore[override]
+        if isinstance(other, Variable):
+            shared = (value for value in self.values if value in other._positions)
+            return Table((self, other), ((value, value) for value in shared))
+        if isinstance(other, Arithmetic):
+            return self._as_expression() == other
+        return Literal(self, 1 << self.position(other))
+
+    def __ne__(self, other: Arithmetic | Value) -> Constraint:  # type: ignore[override]
+        return ~(self == other)
+
+    __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        return f"Variable({self.name!r}, {list(self.values)!r})"

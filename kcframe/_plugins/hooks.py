@@ -1,0 +1,50 @@
+"""The hook specifications. A plugin implements any of them, marked with `hookimpl`."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+import pluggy
+
+from kcframe._plugins.offers import (
+    Backend,
+    Compiler,
+    Order,
+    Reader,
+    Schedule,
+    Technique,
+    VtreeShape,
+)
+
+PROJECT = "kcframe"
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+class Hooks(Protocol):
+    @_hookspec
+    def kcframe_backends(self) -> Iterable[Backend]:
+        """Bottom-up backends, for `--backend`."""
+
+    @_hookspec
+    def kcframe_compilers(self) -> Iterable[Compiler]:
+        """Whole-problem compilers, also for `--backend`."""
+
+    @_hookspec
+    def kcframe_readers(self) -> Iterable[Reader]:
+        """File formats, for `--format`."""
+
+    @_hookspec
+    def kcframe_orders(self) -> Iterable[Order]:
+        """Variable orders, for `--order`."""
+
+    @_hookspec
+    def kcframe_vtrees(self) -> Iterable[VtreeShape]:
+        """Vtree shapes, for `--vtree`."""
+
+    @_hookspec
+    def kcframe_schedules(self) -> Iterable[Schedule]:
+        """Apply orders, for `--schedule`."""
+
+    @_hookspec
+    def kcframe_techniques(self) -> Iterable[Technique]:
+        """Techniques, for `--with`."""

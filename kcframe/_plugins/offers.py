@@ -1,0 +1,112 @@
+"""What a plugin can offer. Each hook returns a list of one of these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from kcframe._diagrams.engine import Engine, EngineSpec
+    from kcframe._diagrams.scheduling import Run
+    from kcframe._diagrams.vtree import Vtree
+    from kcframe._formats.source import Source
+    from kcframe._model.problem import Problem
+    from kcframe._model.variable import Variable
+    from kcframe._queries.compiled import Compiled
+    from kcframe._settings import Settings
+
+
+@dataclass(frozen=True)
+class Structure:
+    """Which variables occur together, for an order or a vtree to be chosen from."""
+
+    variables: Sequence[Variable]
+    scopes: Sequence[tuple[int, ...]]
+    """Each constraint's distinct variable indexes, after simplification."""
+    seed: int
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What all offers have."""
+
+    name: str
+    summary: str
+    _: KW_ONLY
+    unavailable: Callable[[], str | None] = lambda: None
+    """Why it cannot be used here, such as a missing package; None if it can."""
+
+
+@dataclass(frozen=True)
+class Backend(Offer):
+    """A bottom-up backend. The last four fields are the settings that suit it."""
+
+    create: Callable[[EngineSpec], Engine]
+    _: KW_ONLY
+    capabilities: frozenset[str] = frozenset()
+    """Any of "decisions", "tables", "reordering" and "vtrees"."""
+    interruptible: bool = False
+    """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
+    stack_per_variable: int = 0
+    """Bytes of stack that its recursion needs for each Boolean variable."""
+    order: str = "input"
+    vtree: str = "right-linear"
+    schedule: str = "input"
+    reorder: bool = False
+
+
+@dataclass(frozen=True)
+class Compiler(Offer):
+    """Compiles a whole problem in its own way. It is chosen like a backend."""
+
+    compile: Callable[[Problem, Settings], Compiled]
+    _: KW_ONLY
+    capabilities: frozenset[str] = frozenset()
+    interruptible: bool = False
+
+
+@dataclass(frozen=True)
+class Technique(Offer):
+    """Wraps compilation: `apply(problem, settings, proceed)` may call `proceed`, or replace it."""
+
+    apply: Callable[[Problem, Settings, Callable[[Problem, Settings], Compiled]], Compiled]
+    _: KW_ONLY
+    requires: frozenset[str] = frozenset()
+    """The capabilities that the backend must have."""
+
+
+@dataclass(frozen=True)
+class Order(Offer):
+    """`arrange(structure, argument)` lists every variable's index once, top first."""
+
+    arrange: Callable[[Structure, str], Sequence[int]]
+    _: KW_ONLY
+    argument: str = ""
+    """What may follow the name after a colon, such as "PATH"; empty if nothing may."""
+
+
+@dataclass(frozen=True)
+class VtreeShape(Offer):
+    """`build(structure, order, argument)` gives a vtree over all variables."""
+
+    build: Callable[[Structure, Sequence[int], str], Vtree]
+    _: KW_ONLY
+    argument: str = ""
+
+
+@dataclass(frozen=True)
+class Schedule(Offer):
+    """`run(operands, combiner, argument)` combines three or more operands into one."""
+
+    run: Run
+    _: KW_ONLY
+    argument: str = ""
+
+
+@dataclass(frozen=True)
+class Reader(Offer):
+    """A file format. The reader whose `recognise` gives most, from 0 (no) to 1 (sure), reads."""
+
+    recognise: Callable[[Source], float]
+    read: Callable[[Source], Problem | Compiled]

@@ -1,0 +1,149 @@
+"""Finds the installed plugins, and looks their offers up by name."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple, TypeVar
+
+import pluggy
+
+from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
+from kcframe._plugins.hooks import PROJECT, Hooks
+from kcframe._plugins.offers import (
+    Backend,
+    Compiler,
+    Offer,
+    Order,
+    Reader,
+    Schedule,
+    Technique,
+    VtreeShape,
+)
+
+T = TypeVar("T", bound=Offer)
+WithArgument = TypeVar("WithArgument", Order, VtreeShape, Schedule)
+
+KINDS: dict[type[Offer], str] = {
+    Backend: "backend",
+    Compiler: "compiler",
+    Technique: "technique",
+    Order: "order",
+    VtreeShape: "vtree",
+    Schedule: "schedule",
+    Reader: "reader",
+}
+
+
+class Registered(NamedTuple):
+    offer: Offer
+    plugin: str
+
+
+class Registry:
+    """The offers of every plugin that loaded, and the reason for each that did not."""
+
+    def __init__(self) -> None:
+        self._manager = pluggy.PluginManager(PROJECT)
+        self._manager.add_hookspecs(Hooks)
+        self.offers: dict[tuple[str, str], Registered] = {}
+        self.failures: dict[str, str] = {}
+
+    def add(self, name: str, plugin: object) -> None:
+        """Take all of a plugin's offers, or raise and take none."""
+        try:
+            self._manager.register(plugin, name)
+            self._manager.check_pending()
+            self.offers |= self._offers_of(name, plugin)
+        except BaseException:
+            if self._manager.get_plugin(name) is plugin:
+                self._manager.unregister(name=name)
+            raise
+
+    def remove(self, name: str) -> None:
+        self._manager.unregister(name=name)
+        self.offers = {key: each for key, each in self.offers.items() if each.plugin != name}
+
+    def _offers_of(self, name: str, plugin: object) -> dict[tuple[str, str], Registered]:
+        offers: dict[tuple[str, str], Registered] = {}
+        for expected, kind in KINDS.items():
+            for hook in getattr(self._manager.hook, f"kcframe_{kind}s").get_hookimpls():
+                for offer in hook.function() if hook.plugin is plugin else ():
+                    if not isinstance(offer, expected):
+                        raise TypeError(
+                            f"kcframe_{kind}s gave {offer!r}, not a {expected.__name__}"
+                        )
+                    key = "backend" if expected is Compiler else kind, offer.name
+                    if taken := self.offers.get(key) or offers.get(key):
+                        raise ValueError(f"{taken.plugin!r} already has a {key[0]} {offer.name!r}")
+                    offers[key] = Registered(offer, name)
+        return offers
+
+    def all(self, kind: type[T]) -> list[T]:
+        return [offer for offer, _ in self.offers.values() if isinstance(offer, kind)]
+
+    def get(self, kind: type[T], name: str) -> T:
+        offer = self._usable(KINDS[kind], name)
+        if not isinstance(offer, kind):
+            raise UnsupportedError(f"{name!r} compiles whole problems and has no diagram interface")
+        return offer
+
+    def backend_or_compiler(self, name: str) -> Backend | Compiler:
+        offer = self._usable("backend", name)
+        assert isinstance(offer, Backend | Compiler)
+        return offer
+
+    def with_argument(self, kind: type[WithArgument], text: str) -> tuple[WithArgument, str]:
+        """The offer and the argument in `NAME` or `NAME:ARGUMENT`."""
+        name, _, argument = text.partition(":")
+        offer = self.get(kind, name)
+        if argument and not offer.argument:
+            raise InputError(f"the {KINDS[kind]} {name!r} takes no argument, but got {argument!r}")
+        return offer, argument
+
+    def _usable(self, kind: str, name: str) -> Offer:
+        if (kind, name) not in self.offers:
+            valid = [each for of_kind, each in self.offers if of_kind == kind]
+            raise unknown(kind, name, ["auto", *valid] if kind == "backend" else valid)
+        offer = self.offers[kind, name].offer
+        if reason := why_unavailable(offer):
+            raise UnsupportedError(f"the {kind} {name!r} is unavailable: {reason}")
+        return offer
+
+
+def why_unavailable(offer: Offer) -> str | None:
+    try:
+        return offer.unavailable()
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
+@cache
+def registry() -> Registry:
+    """The process's registry, filled from the entry points on first use."""
+    from importlib.metadata import entry_points
+
+    found = Registry()
+    # Bundled plugins go first, so that a clash of names is blamed on the newcomer.
+    points = entry_points(group=PROJECT)
+    bundled = {dist for dist in {point.dist for point in points} if dist and dist.name == PROJECT}
+    for point in sorted(points, key=lambda point: point.dist not in bundled):
+        try:
+            found.add(point.name, point.load())
+        except (Exception, SystemExit) as error:
+            reason = found.failures[point.name] = f"{type(error).__name__}: {error}"
+            warnings.warn(f"plugin {point.name!r} failed to load: {reason}", KcframeWarning, 2)
+    return found
+
+
+@contextmanager
+def registered(plugin: object) -> Iterator[None]:
+    """Use a plugin that is not installed, such as a module or object in a test, for a while."""
+    name = f"{getattr(plugin, '__name__', type(plugin).__name__)}@{id(plugin):x}"
+    registry().add(name, plugin)
+    try:
+        yield
+    finally:
+        registry().remove(name)

@@ -1,0 +1,259 @@
+"""A compiled model and its queries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._errors import InputError, KcframeError, UnsupportedError
+from kcframe._files import PathLike, write_atomically
+from kcframe._model.merge import copy_costs
+from kcframe._model.problem import Problem
+from kcframe._model.values import Exact, Number, Value, exact, mask_of
+from kcframe._model.variable import Variable
+from kcframe._queries.configurator import Configurator
+from kcframe._queries.costs import Prices
+from kcframe._queries.counting import Population
+from kcframe._queries.explanations import minimal_conflict, smallest_relaxation
+from kcframe._queries.results import Choices, Explanation, Optimum, Solution, Statistics
+from kcframe._queries.space import Space, listed
+
+_NOTEBOOK_NODES = 100
+
+
+class Compiled:
+    """What `compile` returns. Queries never change it, so threads may share it.
+
+    `assume` maps names to a value or a collection of values; (name, value) pairs do as well.
+    `over` names the variables to project on, and defaults to the problem's projection.
+
+    A technique with a form of its own subclasses this, passes no circuit, and overrides the
+    queries that its form supports; the others are refused by name.
+    """
+
+    def __init__(
+        self, problem: Problem, circuit: Circuit | None, statistics: Statistics | None = None
+    ) -> None:
+        if circuit is not None and circuit.sizes != [len(v.values) for v in problem.variables]:
+            raise InputError("the circuit's variables are not the problem's")
+        self.statistics = statistics or Statistics()
+        self._problem = problem._with_constraints(())
+        self._circuit = circuit
+        self._space = Space(self._problem)
+        self._last_projection: tuple[object, Circuit] | None = None
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        """The problem's variables."""
+        return self._problem.variables
+
+    @property
+    def circuit(self) -> Circuit:
+        """The flat form that the queries run on."""
+        return self._circuit_for("conversion to a circuit")
+
+    @property
+    def nodes(self) -> int:
+        """Distinct inner nodes."""
+        return 0 if self._circuit is None else self._circuit.nodes
+
+    @property
+    def edges(self) -> int:
+        """Arcs that do not lead to false."""
+        return 0 if self._circuit is None else self._circuit.edges
+
+    def is_consistent(self, assume: Choices | None = None) -> bool:
+        """Whether there is a solution."""
+        return self._circuit_for("is_consistent")._smooth.satisfiable(self._space.allowed(assume))
+
+    def is_valid(self) -> bool:
+        """Whether every assignment is a solution."""
+        return self.is_implied_by(())
+
+    def entails(self, clause: Choices) -> bool:
+        """Whether every solution agrees with at least one of these choices."""
+        return not self.is_consistent(
+            (variable.name, [v for at, v in enumerate(variable.values) if at not in kept])
+            for variable, kept in map(self._space.resolve, listed(clause))
+        )
+
+    def is_implied_by(self, term: Choices) -> bool:
+        """Whether every assignment that agrees with all these choices is a solution."""
+        allowed, assignments = self._space.allowed(term), 1
+        for variable in self.variables:
+            assignments *= sum(allowed[self._space.span(variable)])
+        return self._circuit_for("is_implied_by")._smooth.count(allowed, ()) == assignments
+
+    def is_solution(self, assignment: Mapping[str, Value]) -> bool:
+        """Whether this value for every variable is a solution."""
+        for variable in self.variables:
+            if variable.name not in assignment:
+                raise InputError(f"the assignment has no value for {variable.name!r}")
+            variable.position(assignment[variable.name])
+        return self.is_consistent(assignment)
+
+    def count(self, assume: Choices | None = None, *, over: Iterable[str] | None = None) -> int:
+        """The exact number of solutions."""
+        return self._population("count", assume, over).count()
+
+    def weighted_count(
+        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+    ) -> Fraction:
+        """The exact sum of the solutions' weights."""
+        return self._population("weighted_count", assume, over).weight(self._problem._weights or {})
+
+    def value_counts(
+        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+    ) -> dict[str, dict[Value, int]]:
+        """For every value, the number of solutions that have it."""
+        return self._population("value_counts", assume, over).value_counts()
+
+    def probabilities(
+        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+    ) -> dict[str, dict[Value, Fraction]]:
+        """For every value, its share of the weighted count."""
+        population = self._population("probabilities", assume, over)
+        return population.probabilities(self._problem._weights or {})
+
+    def solutions(
+        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+    ) -> Iterator[Solution]:
+        """Every solution once, lazily, in no promised order."""
+        return iter(self._population("solutions", assume, over))
+
+    def sample(
+        self,
+        n: int = 1,
+        assume: Choices | None = None,
+        *,
+        seed: int | None = None,
+        weighted: bool = True,
+        over: Iterable[str] | None = None,
+    ) -> list[Solution]:
+        """`n` independent draws: by weight if there are weights and `weighted`, else uniform."""
+        weights = self._problem._weights if weighted else None
+        return self._population("sample", assume, over).sample(n, seed, weights or {})
+
+    def domains(
+        self, assume: Choices | None = None, *, budget: Number | None = None
+    ) -> dict[str, list[Value]]:
+        """The values that lead to a solution, or to one that costs at most `budget`."""
+        if budget is not None:
+            most, least = exact(budget), self.value_costs(assume, maximize=False)
+            return {n: [v for v, cost in row.items() if cost <= most] for n, row in least.items()}
+        smooth = self._circuit_for("domains")._smooth
+        return self._space.flagged(smooth.valid_values(self._space.allowed(assume)))
+
+    def explain(self, assume: Choices, *, given: Choices | None = None) -> Explanation:
+        """Which of `assume` are to blame if there is no solution; `given` is never given up."""
+        choices, fixed = listed(assume), listed(given)
+        if self.is_consistent(fixed + choices):
+            return Explanation(True, [], [])
+        conflict = minimal_conflict(choices, lambda some: self.is_consistent(fixed + some))
+        circuit, allowed = self._circuit_for("explain"), self._space.allowed(fixed)
+        return Explanation(
+            False, conflict, smallest_relaxation(circuit, self._space, choices, allowed)
+        )
+
+    def optimize(self, assume: Choices | None = None, *, maximize: bool | None = None) -> Optimum:
+        """A cheapest or dearest solution; by default, whichever the problem asks for."""
+        dearest = self._problem.maximize if maximize is None else maximize
+        return self._prices.best(self._space.allowed(assume), dearest)
+
+    def value_costs(
+        self, assume: Choices | None = None, *, maximize: bool | None = None
+    ) -> dict[str, dict[Value, Exact]]:
+        """For each value still open, the cost of the best solution that has it."""
+        dearest = self._problem.maximize if maximize is None else maximize
+        return self._prices.best_by_value(self._space.allowed(assume), dearest)
+
+    def with_costs(self, costs: Problem) -> Compiled:
+        """The same solutions under the costs of another problem, matched by name."""
+        if costs.constraints:
+            raise UnsupportedError(
+                "these costs also forbid combinations, which a compiled model cannot take on: "
+                "load them with the problem and compile both"
+            )
+        problem = self._problem._with_constraints(())
+        problem._costs, problem.maximize = {}, costs.maximize
+        copy_costs(costs, problem)
+        return Compiled(problem, self._circuit_for("with_costs"), self.statistics)
+
+    def configurator(self) -> Configurator:
+        """A new set of choices on this model."""
+        return Configurator(self)
+
+    def save(self, path: PathLike) -> None:
+        """Write a .kcd file, which `load` reads without any backend."""
+        from kcframe._formats.kcd import serialised
+
+        write_atomically(path, serialised(self))
+
+    def export(self, format: str) -> str:
+        """The model as "nnf" (c2d) or "dimacs" text."""
+        from kcframe._formats.export import exported
+
+        return exported(self, format)
+
+    def draw(self, path: PathLike, *, max_nodes: int | None = None) -> None:
+        """Write a picture: DOT, SVG, PNG or PDF, by the file's ending."""
+        from kcframe._formats.drawing import drawn, picture_format
+
+        write_atomically(path, drawn(self, picture_format(path), max_nodes))
+
+    def _repr_svg_(self) -> str | None:
+        from kcframe._formats.drawing import drawn
+
+        try:
+            return drawn(self, "svg", _NOTEBOOK_NODES).decode()
+        except KcframeError:
+            return None
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.variables)} variables, {self.nodes} nodes>"
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_prices"}
+
+    def _circuit_for(self, query: str) -> Circuit:
+        if self._circuit is None:
+            raise UnsupportedError(f"the form {type(self).__name__} does not support {query}")
+        return self._circuit
+
+    @cached_property
+    def _prices(self) -> Prices:
+        if not self._problem.has_costs:
+            raise InputError("the model has no costs")
+        return Prices(self._circuit_for("costs"), self._space, self._problem._costs)
+
+    def _population(
+        self, query: str, assume: Choices | None, over: Iterable[str] | None
+    ) -> Population:
+        circuit, space, allowed = self._circuit_for(query), self._space, self._space.allowed(assume)
+        shown = self._problem.projection
+        if over is not None:
+            names = [over] if isinstance(over, str) else over
+            shown = [self._problem[name] for name in dict.fromkeys(names)]
+        if shown is None or len(shown) == len(self.variables):
+            return Population(circuit, space, allowed, self.variables)
+        indexes = frozenset(variable.index for variable in shown)
+        masks, flags = [], bytearray(allowed)
+        for variable in self.variables:
+            span = space.span(variable)
+            if variable.index in indexes:
+                masks.append((1 << len(variable.values)) - 1)
+            else:
+                masks.append(mask_of(at for at, flag in enumerate(allowed[span]) if flag))
+                flags[span] = bytes([any(allowed[span])]).ljust(len(variable.values), b"\0")
+        return Population(self._projected(indexes, masks), space, bytes(flags), shown)
+
+    def _projected(self, shown: frozenset[int], masks: list[int]) -> Circuit:
+        from kcframe._compiling.projection import projected
+
+        last = self._last_projection
+        if last is None or last[0] != (shown, masks):
+            last = (shown, masks), projected(self.circuit, self.variables, shown, masks)
+            self._last_projection = last
+        return last[1]

@@ -1,0 +1,60 @@
+"""Cheapest and dearest solutions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._errors import InputError, NoSolutionError
+from kcframe._model.problem import Atoms
+from kcframe._model.values import Exact, Value, exact
+from kcframe._queries.results import Optimum
+from kcframe._queries.space import Space
+
+_LARGEST_TOTAL = 1 << 62
+
+
+class Prices:
+    """The circuit with the costs on its arcs, as 64-bit multiples of one common fraction."""
+
+    def __init__(self, circuit: Circuit, space: Space, costs: Mapping[Atoms, Exact]) -> None:
+        self._space = space
+        self._constant = costs.get((), 0)
+        self._scale = math.lcm(*{amount.denominator for atoms, amount in costs.items() if atoms})
+        terms = [
+            (
+                [space.starts[index] + position for index, position in atoms],
+                int(amount * self._scale),
+            )
+            for atoms, amount in costs.items()
+            if atoms and amount
+        ]
+        if sum(abs(amount) for _, amount in terms) >= _LARGEST_TOTAL:
+            raise InputError(
+                "the costs are too large or too fine: in units of their common denominator "
+                f"({self._scale}) they must add up to less than 2^62, so round or rescale them"
+            )
+        self._priced = circuit._smooth.priced(terms)
+
+    def best(self, allowed: bytes, maximize: bool) -> Optimum:
+        found = self._priced.cheapest(allowed, (), -1 if maximize else 1)
+        if found is None:
+            raise NoSolutionError("there is no solution to optimise")
+        total, positions = found
+        solution = self._space.solutions(positions, 1, self._space.variables)[0]
+        return Optimum(self._cost(total, maximize), solution)
+
+    def best_by_value(self, allowed: bytes, maximize: bool) -> dict[str, dict[Value, Exact]]:
+        totals = self._priced.value_costs(allowed, -1 if maximize else 1)
+        return {
+            name: {v: self._cost(total, maximize) for v, total in row.items() if total is not None}
+            for name, row in self._space.by_value(totals, self._space.variables).items()
+        }
+
+    def _cost(self, total: int, maximize: bool) -> Exact:
+        signed = -total if maximize else total
+        return exact(
+            self._constant + (signed if self._scale == 1 else Fraction(signed, self._scale))
+        )

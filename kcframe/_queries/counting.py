@@ -1,0 +1,81 @@
+"""Counting, sampling and listing the solutions of one circuit under fixed choices."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import _kcframe_circuit as kernel
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._errors import InputError, NoSolutionError
+from kcframe._model.values import Exact, Value
+from kcframe._model.variable import Variable
+from kcframe._queries.results import Solution
+from kcframe._queries.space import Space
+
+Weights = Mapping[int, Sequence[Exact]]
+
+_VALUES_PER_BATCH = 1 << 14
+
+
+@dataclass(frozen=True)
+class Population:
+    """The solutions that `allowed` permits. A variable that is not `shown` has one value left."""
+
+    circuit: Circuit
+    space: Space
+    allowed: bytes
+    shown: Sequence[Variable]
+
+    def count(self) -> int:
+        return self.circuit._smooth.count(self.allowed, ())
+
+    def weight(self, weights: Weights) -> Fraction:
+        numerators, denominator = self._whole_weights(weights)
+        return Fraction(self.circuit._smooth.count(self.allowed, numerators), denominator)
+
+    def value_counts(self) -> dict[str, dict[Value, int]]:
+        return self.space.by_value(self.circuit._smooth.value_counts(self.allowed, ()), self.shown)
+
+    def probabilities(self, weights: Weights) -> dict[str, dict[Value, Fraction]]:
+        numerators, _ = self._whole_weights(weights)
+        total = self.circuit._smooth.count(self.allowed, numerators)
+        if total == 0:
+            raise NoSolutionError("there are no probabilities: no solution, or a total weight of 0")
+        totals = self.circuit._smooth.value_counts(self.allowed, numerators)
+        return self.space.by_value([Fraction(each, total) for each in totals], self.shown)
+
+    def sample(self, count: int, seed: int | None, weights: Weights) -> list[Solution]:
+        if count < 0:
+            raise InputError(f"cannot draw {count} samples")
+        numerators, _ = self._whole_weights(weights)
+        if any(weight < 0 for weight in numerators):
+            raise InputError("cannot sample by weights that are negative")
+        logarithms = [math.log(weight) if weight else -math.inf for weight in numerators]
+        state = random.Random(seed).getrandbits(64)
+        drawn = self.circuit._smooth.sample(self.allowed, logarithms, count, state)
+        if drawn is None:
+            raise NoSolutionError(f"there is no solution{' of any weight' * bool(weights)} to draw")
+        return self.space.solutions(drawn, count, self.shown)
+
+    def __iter__(self) -> Iterator[Solution]:
+        enumerator = kernel.Enumerator(self.circuit._smooth, self.allowed)
+        batch = max(1, _VALUES_PER_BATCH // (len(self.space.variables) + 1))
+        taken = batch
+        while taken == batch:
+            taken, positions = enumerator.take(batch)
+            yield from self.space.solutions(positions, taken, self.shown)
+
+    def _whole_weights(self, weights: Weights) -> tuple[list[int], int]:
+        """An integer for each value, and what every solution's product must be divided by."""
+        numerators, denominator = [1] * self.space.size if weights else [], 1
+        for variable in self.shown:
+            if row := weights.get(variable.index):
+                scale = math.lcm(*(weight.denominator for weight in row))
+                numerators[self.space.span(variable)] = [int(weight * scale) for weight in row]
+                denominator *= scale
+        return numerators, denominator

@@ -1,0 +1,41 @@
+"""The shapes of choices and of answers."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from kcframe._diagrams.scheduling import ApplyStep
+from kcframe._model.values import Exact, Value
+
+# A variable's name with the value, or the values, that it may take.
+Choice = tuple[str, Value | Collection[Value]]
+Choices = Mapping[str, Value | Collection[Value]] | Iterable[Choice]
+Solution = dict[str, Value]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistics:
+    """How a model was compiled."""
+
+    backend: str = ""
+    seconds: float = 0.0
+    peak_nodes: int = 0
+    trace: tuple[ApplyStep, ...] = ()
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A best solution and its cost."""
+
+    cost: Exact
+    assignment: Solution
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why some choices have no solution. If they have one, both lists are empty."""
+
+    consistent: bool
+    conflict: list[Choice]
+    """Choices that have no solution together, but do once any one is dropped."""
+    relaxation: list[Choice] | None
+    """As few choices as can be given up to get a solution; None if giving up all is not enough."""

@@ -1,0 +1,154 @@
+"""Settings: arguments first, then KCFRAME_* variables, then kcframe.toml, then defaults."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+from kcframe._errors import InputError, unknown
+
+_PREFIX = "KCFRAME_"
+_DEFAULT_FILE = "kcframe.toml"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to compile. None leaves the choice to the backend, or sets no limit."""
+
+    backend: str = "auto"
+    techniques: tuple[str, ...] = ()
+    order: str | None = None
+    vtree: str | None = None
+    schedule: str | None = None
+    reorder: bool | None = None
+    simplify: bool = True
+    seed: int = 0
+    trace: bool = False
+    timeout: float | None = None
+    memory: int | None = None
+
+
+class Options(TypedDict, total=False):
+    """The settings as keyword arguments; None counts as not given."""
+
+    backend: str | None
+    techniques: list[str] | tuple[str, ...] | None
+    order: str | None
+    vtree: str | None
+    schedule: str | None
+    reorder: bool | None
+    simplify: bool | None
+    seed: int | None
+    trace: bool | None
+    timeout: float | None
+    memory: int | str | None
+    config: str | os.PathLike[str] | None
+
+
+def _name(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError("a name")
+    return value.strip()
+
+
+def _names(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(isinstance(each, str) for each in names):
+        raise ValueError("a list of names")
+    return tuple(dict.fromkeys(name.strip() for name in names if name.strip()))
+
+
+def _switch(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "1", "yes", "on", "false", "0", "no", "off"):
+        raise ValueError("true or false")
+    return word in ("true", "1", "yes", "on")
+
+
+def _whole(value: object) -> int:
+    if not re.fullmatch(r"-?[0-9]+", str(value).strip()):
+        raise ValueError("a whole number")
+    return int(str(value))
+
+
+def _seconds(value: object) -> float:
+    try:
+        seconds = float(str(value))
+    except ValueError:
+        seconds = 0
+    if not 0 < seconds < math.inf:
+        raise ValueError("a positive number of seconds")
+    return seconds
+
+
+def _size(value: object) -> int:
+    match = re.fullmatch(r"([0-9]+(?:\.[0-9]*)?) *(?:([kmgt])i?)?b?", str(value).strip().lower())
+    size = int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " ")) if match else 0
+    if size <= 0:
+        raise ValueError("a size such as 500M or 4G")
+    return size
+
+
+_PARSERS: dict[str, Callable[[object], Any]] = {
+    "backend": _name,
+    "techniques": _names,
+    "order": _name,
+    "vtree": _name,
+    "schedule": _name,
+    "reorder": _switch,
+    "simplify": _switch,
+    "seed": _whole,
+    "trace": _switch,
+    "timeout": _seconds,
+    "memory": _size,
+}
+
+
+def parsed(key: str, value: object, where: str = "") -> Any:
+    """One setting in its proper type; `where` starts the message if it is wrong."""
+    if key not in _PARSERS:
+        raise InputError(f"{where}{unknown('setting', key, _PARSERS)}")
+    try:
+        return _PARSERS[key](value)
+    except ValueError as expected:
+        raise InputError(f"{where}{key} must be {expected}, not {value!r}") from None
+
+
+def resolve(options: Mapping[str, object]) -> Settings:
+    """The settings that hold, given these options."""
+    given = {key: value for key, value in options.items() if value is not None}
+    environment = {
+        name: value for name, value in os.environ.items() if name.startswith(_PREFIX) and value
+    }
+    from_environment = environment.pop(f"{_PREFIX}CONFIG", None)
+    path = given.pop("config", from_environment)
+    values: dict[str, Any] = {}
+    if path is not None or Path(_DEFAULT_FILE).is_file():
+        values = _from_file(str(path or _DEFAULT_FILE))
+    for name, text in environment.items():
+        key = name.removeprefix(_PREFIX).lower()
+        values[key] = parsed(key, text, f"{name}: ")
+    return Settings(**values | {key: parsed(key, value) for key, value in given.items()})
+
+
+def _from_file(path: str) -> dict[str, Any]:
+    import tomllib
+
+    from kcframe._formats.source import Source
+
+    source = Source.open(path)
+    try:
+        table = tomllib.loads(source.text)
+    except tomllib.TOMLDecodeError as error:
+        raise source.error(str(error)) from None
+    values = {}
+    for key, value in table.items():
+        found = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", source.text, re.MULTILINE)
+        where = f"{path}:{source.line_at(found.start())}" if found else path
+        values[key] = parsed(key, value, f"{where}: ")
+    return values

@@ -1,0 +1,53 @@
+"""What plugin authors need, beside the names in `kcframe` itself."""
+
+from kcframe._circuit.circuit import Circuit, CircuitBuilder
+from kcframe._diagrams.encoding import LogEncoding
+from kcframe._diagrams.engine import BuildsDecisions, BuildsTables, Engine, EngineSpec, Reorders
+from kcframe._diagrams.scheduling import Combiner, Operand
+from kcframe._diagrams.vtree import Vtree
+from kcframe._formats.source import Source
+from kcframe._model.logic import Clause, Formula, Literal
+from kcframe._model.sums import Sum
+from kcframe._plugins.hooks import hookimpl
+from kcframe._plugins.offers import (
+    Backend,
+    Compiler,
+    Order,
+    Reader,
+    Schedule,
+    Structure,
+    Technique,
+    VtreeShape,
+)
+from kcframe._plugins.registry import registered
+from kcframe._settings import Settings
+
+__all__ = [
+    "Backend",
+    "BuildsDecisions",
+    "BuildsTables",
+    "Circuit",
+    "CircuitBuilder",
+    "Clause",
+    "Combiner",
+    "Compiler",
+    "Engine",
+    "EngineSpec",
+    "Formula",
+    "Literal",
+    "LogEncoding",
+    "Operand",
+    "Order",
+    "Reader",
+    "Reorders",
+    "Schedule",
+    "Settings",
+    "Source",
+    "Structure",
+    "Sum",
+    "Technique",
+    "Vtree",
+    "VtreeShape",
+    "hookimpl",
+    "registered",
+]

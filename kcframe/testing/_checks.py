@@ -1,0 +1,162 @@
+"""The checks of the conformance suite."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterable
+from itertools import pairwise, product
+from typing import Unpack
+
+from kcframe._compiling.compile import compile
+from kcframe._compiling.manager import Diagram, Manager
+from kcframe._model.logic import all_of, any_of
+from kcframe._model.problem import Problem
+from kcframe._model.table import Table
+from kcframe._plugins.offers import Compiler
+from kcframe._plugins.registry import registry
+from kcframe._queries.results import Solution
+from kcframe._settings import Options, resolve
+from kcframe.testing._models import brute_force, random_constraint, random_problem
+
+
+def _expect(holds: bool, what: str) -> None:
+    if not holds:
+        raise AssertionError(what)
+
+
+def _listed(solutions: Iterable[Solution]) -> list[str]:
+    return sorted(map(repr, solutions))
+
+
+def _expect_solutions(problem: Problem, what: str, options: Options) -> None:
+    compiled, solutions = compile(problem, **options), brute_force(problem)
+    _expect(
+        compiled.count() == len(solutions),
+        f"{what}: counted {compiled.count()}, not {len(solutions)}",
+    )
+    _expect(_listed(compiled.solutions()) == _listed(solutions), f"{what}: wrong solutions")
+
+
+def _has_diagrams(options: Options) -> bool:
+    name = resolve(options).backend
+    return name == "auto" or not isinstance(registry().backend_or_compiler(name), Compiler)
+
+
+def _problem(*sizes: int) -> Problem:
+    problem = Problem()
+    for index, size in enumerate(sizes):
+        problem.variable(f"x{index}", range(size))
+    return problem
+
+
+def edge_cases(**options: Unpack[Options]) -> None:
+    """No variables, one, one-value domains, unused variables, an empty clause, no solution."""
+    for sizes in (), (1,), (2,), (3,), (1, 1), (1, 3, 2), (5, 1, 2, 7):
+        cases = {
+            name: _problem(*sizes)
+            for name in ("free", "true", "empty clause", "one used", "no solution")
+        }
+        cases["true"].add(all_of(()))
+        cases["empty clause"].add(any_of(()))
+        for last in cases["one used"].variables[-1:]:
+            cases["one used"].add(last == last.values[-1])
+        for first, last in pairwise(cases["no solution"].variables):
+            cases["no solution"].add(first == last, first != last)
+        for (name, problem), simplify in product(cases.items(), (True, False)):
+            _expect_solutions(
+                problem, f"{name}, domains {sizes}", {**options, "simplify": simplify}
+            )
+
+
+def truth_tables(**options: Unpack[Options]) -> None:
+    """Every function of three Booleans, and of a three-valued and a two-valued variable."""
+    for sizes in (2, 2, 2), (3, 2):
+        rows = list(product(*map(range, sizes)))
+        for table in range(1 << len(rows)):
+            problem = _problem(*sizes)
+            problem.add(
+                Table(problem.variables, (row for bit, row in enumerate(rows) if table >> bit & 1))
+            )
+            _expect_solutions(problem, f"truth table {table:b} on {sizes}", options)
+
+
+def random_models(**options: Unpack[Options]) -> None:
+    """Seeded random models of every kind of constraint, with and without simplification."""
+    for seed in range(240):
+        _expect_solutions(
+            random_problem(seed), f"random_problem({seed})", {"simplify": seed % 4 > 0, **options}
+        )
+
+
+def huge_counts(**options: Unpack[Options]) -> None:
+    """Counts of over 5,000 digits, from free variables and from constrained ones."""
+    problem = _problem(*[2] * 17_000)
+    for first, second in pairwise(problem.variables[:300]):
+        problem.add(first | second)
+    # Binary strings with no two zeros in a row are counted by the Fibonacci numbers.
+    shorter, strings = 1, 2
+    for _ in range(299):
+        shorter, strings = strings, shorter + strings
+    _expect(compile(problem, **options).count() == strings << 16_700, "wrong count on a chain")
+    problem = _problem(*[100] * 2600)
+    for group in range(0, 2600, 26):
+        problem.add(any_of(variable == 99 for variable in problem.variables[group : group + 26]))
+    _expect(
+        compile(problem, **options).count() == (100**26 - 99**26) ** 100,
+        "wrong count on wide clauses",
+    )
+
+
+def diagram_operations(**options: Unpack[Options]) -> None:
+    """Each operation of the diagram interface, and that equivalent diagrams are equal."""
+    for seed in range(60 if _has_diagrams(options) else 0):
+        _operations_on(seed, options)
+
+
+def _operations_on(seed: int, options: Options) -> None:
+    generator, problem = random.Random(seed), random_problem(seed)
+    manager = Manager(problem, **options)
+    everything = brute_force(problem._with_constraints(()))
+    constraints = [random_constraint(generator, problem.variables) for _ in range(2)]
+    f, g = map(manager.build, constraints)
+    in_f, in_g = (
+        set(_listed(brute_force(problem._with_constraints([each])))) for each in constraints
+    )
+    variable = generator.choice(problem.variables)
+    name, value = variable.name, generator.choice(variable.values)
+
+    def expect(what: str, diagram: Diagram, holds: Callable[[Solution], bool]) -> None:
+        expected = _listed(filter(holds, everything))
+        _expect(
+            _listed(diagram.compiled().solutions()) == expected, f"{what} is wrong for seed {seed}"
+        )
+        _expect(
+            diagram.is_consistent() == bool(expected), f"{what} is not canonical for seed {seed}"
+        )
+        _expect(
+            manager.build(diagram.compiled()) == diagram, f"{what} is not canonical for seed {seed}"
+        )
+
+    expect("and", f & g, lambda each: repr(each) in in_f and repr(each) in in_g)
+    expect("or", f | g, lambda each: repr(each) in in_f or repr(each) in in_g)
+    expect("not", ~f, lambda each: repr(each) not in in_f)
+    expect("condition", f.condition({name: value}), lambda each: repr(each | {name: value}) in in_f)
+    expect(
+        "forget",
+        f.forget([name]),
+        lambda each: any(repr(each | {name: v}) in in_f for v in variable.values),
+    )
+    _expect(
+        ~(f & g) == ~f | ~g and (f == g) == (in_f == in_g), f"equality is wrong for seed {seed}"
+    )
+    _expect(f.entails(g) == (in_f <= in_g), f"entailment is wrong for seed {seed}")
+    _expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
+
+
+CHECKS: tuple[Callable[..., None], ...] = (
+    edge_cases,
+    truth_tables,
+    random_models,
+    huge_counts,
+    diagram_operations,
+)

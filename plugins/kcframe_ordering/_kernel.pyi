@@ -1,0 +1,3 @@
+from collections.abc import Sequence
+
+def min_fill(graph: Sequence[Sequence[int]], effort: int, /) -> list[int]: ...

@@ -1,0 +1,80 @@
+"""Schedules that follow the vtree."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+
+from kcframe.plugin import Combiner, Operand, Vtree
+
+_DEFAULT_INNER = "balanced"
+
+
+def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str) -> Operand:
+    """Gives each operand to the lowest node that covers it, and combines from the leaves up."""
+    vtree, ranks = combiner.vtree, _postorder(combiner.vtree)
+    owned: dict[int, list[Operand]] = {}
+    for operand in operands:
+        owned.setdefault(vtree.cover(operand.first, operand.last), []).append(operand)
+    # Subtrees that hold nothing are passed over, so a small formula in a large vtree stays cheap.
+    nodes = sorted(owned)
+    forks = {vtree.cover(a // 2, (b + 1) // 2) for a, b in zip(nodes, nodes[1:], strict=False)}
+    finished: list[tuple[int, Operand]] = []
+    for node in sorted(forks | owned.keys(), key=lambda node: ranks[node][1]):
+        lowest, rank = ranks[node]
+        below = []
+        while finished and finished[-1][0] >= lowest:
+            below.append(finished.pop()[1])
+        if inner:
+            result = combiner.run(inner, owned.get(node, []) + below)
+        else:
+            own = [combiner.run(_DEFAULT_INNER, owned[node])] if node in owned else []
+            result = reduce(combiner.combine, below + own)
+        finished.append((rank, result))
+    return finished[0][1]
+
+
+@lru_cache(maxsize=1)
+def _postorder(vtree: Vtree) -> list[tuple[int, int]]:
+    """For each node, the first rank in its subtree and its own, with children before parents."""
+    sizes = [1] * (2 * len(vtree.children) + 1)
+    for node, (left, right) in vtree.children.items():
+        sizes[node] += sizes[left] + sizes[right]
+    lowest = [0] * len(sizes)
+    for node, (left, right) in reversed(vtree.children.items()):
+        lowest[left], lowest[right] = lowest[node], lowest[node] + sizes[left]
+    return [(first, first + size - 1) for first, size in zip(lowest, sizes, strict=True)]
+
+
+@lru_cache(maxsize=1)
+def _leaf_depths(vtree: Vtree) -> list[int]:
+    depths = [0] * (2 * len(vtree.children) + 1)
+    for node, (left, right) in reversed(vtree.children.items()):
+        depths[left] = depths[right] = depths[node] + 1
+    return depths[::2]
+
+
+# Each gives a variable's key from its depth and place; the least key goes first.
+def top_down(depth: int, place: int) -> tuple[int, int]:
+    return depth, place
+
+
+def bottom_up_left(depth: int, place: int) -> tuple[int, int]:
+    return -depth, place
+
+
+def bottom_up_right(depth: int, place: int) -> tuple[int, int]:
+    return -depth, -place
+
+
+def by_variable(
+    key: Callable[[int, int], tuple[int, int]],
+    operands: Sequence[Operand],
+    combiner: Combiner,
+    _argument: str,
+) -> Operand:
+    """Takes the operands that hold the first variable, then those that hold the next."""
+    depths = _leaf_depths(combiner.vtree)
+
+    def keys(operand: Operand) -> list[tuple[int, int]]:
+        return sorted(key(depths[place], place) for place in operand.scope)
+
+    return reduce(combiner.combine, sorted(operands, key=keys))

@@ -1,0 +1,71 @@
+"""Helpers that the test files share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import kcframe
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+CORPUS = ROOT.parent / "shared" / "corpus"
+BOTTOM_UP = ["mdd", "cudd", "sdd"]
+BACKENDS = [*BOTTOM_UP]
+
+needs_corpus = pytest.mark.skipif(
+    not CORPUS.is_dir(), reason="the corpus is not beside the project"
+)
+
+
+def expected(name):
+    return json.loads((CORPUS / "expected.json").read_text())[name]
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "kcframe", *map(str, arguments)]
+
+
+def run(*arguments, env=None, **how):
+    environment = os.environ | (env or {})
+    return subprocess.run(
+        command(*arguments), capture_output=True, text=True, env=environment, **how
+    )
+
+
+def answer(*arguments, **how):
+    finished = run(*arguments, "--json", **how)
+    assert finished.returncode == 0, finished.stderr
+    return json.loads(finished.stdout)
+
+
+def refusal(*arguments, code=2, **how):
+    finished = run(*arguments, **how)
+    assert (finished.returncode, finished.stdout) == (code, ""), finished.stderr
+    assert "Traceback" not in finished.stderr
+    return finished.stderr
+
+
+def as_set(solutions):
+    listed = [tuple(solution.items()) for solution in solutions]
+    assert len(set(listed)) == len(listed)
+    return set(listed)
+
+
+def rows(model):
+    """The solutions as tuples of values."""
+    return {tuple(each.values()) for each in kcframe.compile(model).solutions()}
+
+
+def chain(length):
+    """No two neighbours are both false; also returns the count."""
+    problem = kcframe.Problem()
+    variables = [problem.boolean(f"x{i}") for i in range(length)]
+    problem.add(*(variables[i] | variables[i + 1] for i in range(length - 1)))
+    shorter, count = 1, 2
+    for _ in range(length - 1):
+        shorter, count = count, shorter + count
+    return problem, count
