@@ -19,4 +19,5 @@ endfunction()
 # hides the installed package, still finds it.
 add_kernel(circuit _kcframe_circuit kcframe/_circuit/kernel/module.cpp .)
 add_kernel(mdd _kernel backends/kcframe_mdd/kernel/module.cpp kcframe_mdd)
+add_kernel(ddg _kernel backends/kcframe_ddg/kernel/module.cpp kcframe_ddg)
 add_kernel(ordering _kernel plugins/kcframe_ordering/kernel/module.cpp kcframe_ordering)

@@ -134,7 +134,7 @@ def _serve(work: Callable[[], object], pipe: int, parent: int) -> NoReturn:
     try:
         stream = os.fdopen(pipe, "wb")
         _die_with(parent)
-        warnings.showwarning = lambda text, kind, *_: send("warning", (str(text), kind))  # type: ignore[assignment]
+        warnings.showwarning = lambda text, kind, *_: send("warning", (str(text), kind))
         try:
             with _progress.listening(forward if _progress.listener.get() else None):
                 result = work()

@@ -6,7 +6,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -31,6 +31,8 @@ class Settings:
     trace: bool = False
     timeout: float | None = None
     memory: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The plugins' own options, as "OFFER.OPTION"."""
 
 
 class Options(TypedDict, total=False):
@@ -47,6 +49,7 @@ class Options(TypedDict, total=False):
     trace: bool | None
     timeout: float | None
     memory: int | str | None
+    options: Mapping[str, object] | None
     config: str | os.PathLike[str] | None
 
 
@@ -113,13 +116,23 @@ def parsed(key: str, value: object, where: str = "") -> Any:
     """One setting in its proper type; `where` starts the message if it is wrong."""
     if key not in _PARSERS:
         raise InputError(f"{where}{unknown('setting', key, _PARSERS)}")
+    return _checked(_PARSERS[key], key, value, where)
+
+
+def parsed_like(default: object, key: str, value: object) -> Any:
+    """A plugin's option in the type of its default."""
+    parsers = {bool: _switch, int: _whole, str: _name, tuple: _names}
+    return _checked(parsers[type(default)], key, value, "")
+
+
+def _checked(parse: Callable[[object], Any], key: str, value: object, where: str) -> Any:
     try:
-        return _PARSERS[key](value)
+        return parse(value)
     except ValueError as expected:
         raise InputError(f"{where}{key} must be {expected}, not {value!r}") from None
 
 
-def resolve(options: Mapping[str, object]) -> Settings:
+def resolve(options: Mapping[str, Any]) -> Settings:
     """The settings that hold, given these options."""
     given = {key: value for key, value in options.items() if value is not None}
     environment = {
@@ -133,6 +146,7 @@ def resolve(options: Mapping[str, object]) -> Settings:
     for name, text in environment.items():
         key = name.removeprefix(_PREFIX).lower()
         values[key] = parsed(key, text, f"{name}: ")
+    values["options"] = values.get("options", {}) | dict(given.pop("options", {}))
     return Settings(**values | {key: parsed(key, value) for key, value in given.items()})
 
 
@@ -146,8 +160,11 @@ def _from_file(path: str) -> dict[str, Any]:
         table = tomllib.loads(source.text)
     except tomllib.TOMLDecodeError as error:
         raise source.error(str(error)) from None
-    values = {}
+    values: dict[str, Any] = {"options": {}}
     for key, value in table.items():
+        if isinstance(value, dict):
+            values["options"] |= {f"{key}.{name}": each for name, each in value.items()}
+            continue
         found = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", source.text, re.MULTILINE)
         where = f"{path}:{source.line_at(found.start())}" if found else path
         values[key] = parsed(key, value, f"{where}: ")

@@ -1,6 +1,7 @@
 """What plugin authors need, beside the names in `kcframe` itself."""
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
+from kcframe._compiling.search_task import SearchTask
 from kcframe._diagrams.encoding import LogEncoding
 from kcframe._diagrams.engine import BuildsDecisions, BuildsTables, Engine, EngineSpec, Reorders
 from kcframe._diagrams.scheduling import Combiner, Operand
@@ -12,6 +13,7 @@ from kcframe._plugins.hooks import hookimpl
 from kcframe._plugins.offers import (
     Backend,
     Compiler,
+    Option,
     Order,
     Reader,
     Schedule,
@@ -37,10 +39,12 @@ __all__ = [
     "Literal",
     "LogEncoding",
     "Operand",
+    "Option",
     "Order",
     "Reader",
     "Reorders",
     "Schedule",
+    "SearchTask",
     "Settings",
     "Source",
     "Structure",

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CORPUS = ROOT.parent / "shared" / "corpus"
 BOTTOM_UP = ["mdd", "cudd", "sdd"]
-BACKENDS = [*BOTTOM_UP]
+BACKENDS = [*BOTTOM_UP, "ddg"]
 
 needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="the corpus is not beside the project"
@@ -58,6 +59,16 @@ def as_set(solutions):
 def rows(model):
     """The solutions as tuples of values."""
     return {tuple(each.values()) for each in kcframe.compile(model).solutions()}
+
+
+def random_cnf(seed, variables, clauses):
+    generator, problem = random.Random(seed), kcframe.Problem()
+    declared = [problem.boolean(f"x{i}") for i in range(variables)]
+    for _ in range(clauses):
+        problem.add(
+            kcframe.any_of(v == (generator.random() < 0.5) for v in generator.sample(declared, 3))
+        )
+    return problem
 
 
 def chain(length):

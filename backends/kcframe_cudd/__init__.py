@@ -35,6 +35,6 @@ def kcframe_backends() -> list[Backend]:
             capabilities=frozenset({"reordering"}),
             stack_per_variable=_STACK_PER_LEVEL,
             order="min-fill,min-cut,force",
-            schedule="vtree",
+            schedule="adaptive",
         )
     ]

@@ -20,7 +20,7 @@ def kcframe_backends() -> list[Backend]:
             capabilities=frozenset({"decisions", "tables", "reordering"}),
             interruptible=True,
             order="min-fill,min-cut,force",
-            schedule="vtree",
+            schedule="adaptive",
             reorder=True,
         )
     ]

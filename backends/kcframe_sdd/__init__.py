@@ -44,6 +44,6 @@ def kcframe_backends() -> list[Backend]:
             stack_per_variable=_STACK_PER_LEVEL,
             order="min-fill,min-cut",
             vtree="decomposition",
-            schedule="vtree",
+            schedule="adaptive",
         )
     ]

@@ -16,8 +16,13 @@ class MinFill {
 
   // The lists must be symmetric, with no loop or repeat. Past `effort`, the rest go as last ranked.
   MinFill(Graph graph, uint64_t effort)
-      : graph_(std::move(graph)), effort_(effort), triangles_(graph_.size()), degrees_(graph_.size()),
-        marks_(graph_.size()), gone_(graph_.size()), touched_(graph_.size()) {}
+      : graph_(std::move(graph)),
+        effort_(effort),
+        triangles_(graph_.size()),
+        degrees_(graph_.size()),
+        marks_(graph_.size()),
+        gone_(graph_.size()),
+        touched_(graph_.size()) {}
 
   std::vector<int32_t> run() {
     count_triangles();
@@ -29,18 +34,29 @@ class MinFill {
       int32_t vertex = std::get<2>(top);
       if (gone_[vertex] || top != key(vertex)) continue;
       order.push_back(vertex);
-      if (pulse_.work() < effort_) eliminate(vertex);
-      else gone_[vertex] = 1;
+      eliminate(vertex);
     }
     return order;
   }
 
+  // In place of `run`: eliminates in a given order.
+  void follow(const std::vector<int32_t>& order) {
+    count_triangles();
+    for (int32_t vertex : order) eliminate(vertex);
+  }
+
+  // Afterwards, each vertex's neighbours at its elimination; none if the effort ran out first.
+  Graph take_later_neighbours() { return std::move(graph_); }
+
  private:
   using Key = std::tuple<int64_t, int64_t, int32_t>;
 
+  int64_t fill(size_t vertex) const {
+    return degrees_[vertex] * (degrees_[vertex] - 1) / 2 - triangles_[vertex];
+  }
+
   Key key(size_t vertex) const {
-    int64_t degree = degrees_[vertex];
-    return {degree * (degree - 1) / 2 - triangles_[vertex], degree, static_cast<int32_t>(vertex)};
+    return {fill(vertex), degrees_[vertex], static_cast<int32_t>(vertex)};
   }
 
   // Drops eliminated vertices from a list as it is read.
@@ -48,7 +64,9 @@ class MinFill {
     auto& list = graph_[vertex];
     pulse_.tick(list.size());
     if (list.size() != static_cast<size_t>(degrees_[vertex]))
-      list.erase(std::remove_if(list.begin(), list.end(), [&](int32_t other) { return gone_[other]; }), list.end());
+      list.erase(
+          std::remove_if(list.begin(), list.end(), [&](int32_t other) { return gone_[other]; }),
+          list.end());
     return list;
   }
 
@@ -64,10 +82,13 @@ class MinFill {
 
   void count_triangles() {
     Graph higher(graph_.size());
-    for (size_t vertex = 0; vertex < graph_.size(); ++vertex) degrees_[vertex] = graph_[vertex].size();
+    for (size_t vertex = 0; vertex < graph_.size(); ++vertex)
+      degrees_[vertex] = graph_[vertex].size();
     for (size_t vertex = 0; vertex < graph_.size(); ++vertex)
       for (int32_t other : graph_[vertex])
-        if (std::pair<int64_t, size_t>(degrees_[other], other) > std::pair(degrees_[vertex], vertex)) higher[vertex].push_back(other);
+        if (std::pair<int64_t, size_t>(degrees_[other], other) >
+            std::pair(degrees_[vertex], vertex))
+          higher[vertex].push_back(other);
     for (size_t a = 0; a < graph_.size() && pulse_.work() < effort_; ++a) {
       mark(higher[a]);
       for (int32_t b : higher[a]) {
@@ -85,10 +106,16 @@ class MinFill {
   }
 
   void eliminate(int32_t vertex) {
+    if (pulse_.work() >= effort_) {
+      gone_[vertex] = 1;
+      return graph_[vertex].clear();
+    }
     std::vector<int32_t> around = neighbours(vertex);
     // The longest lists come last, and are read only if an edge is still missing then.
-    std::sort(around.begin(), around.end(), [&](int32_t a, int32_t b) { return std::pair(degrees_[a], a) < std::pair(degrees_[b], b); });
-    for (size_t at = 0; at < around.size() && std::get<0>(key(vertex)) > 0; ++at) {
+    std::sort(around.begin(), around.end(), [&](int32_t a, int32_t b) {
+      return std::pair(degrees_[a], a) < std::pair(degrees_[b], b);
+    });
+    for (size_t at = 0; at < around.size() && fill(vertex) > 0; ++at) {
       mark(neighbours(around[at]));
       for (size_t later = at + 1; later < around.size(); ++later)
         if (marks_[around[later]] != mark_) connect(around[at], around[later]);

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -18,7 +18,12 @@ class Circuit:
     `values` ascend, and an absent one leads to false. The children of an AND share no variable,
     and those of an OR no solution. `order` lists the variables so that related ones are close.
     Arrays hold 32-bit integers; malformed ones raise ValueError.
+
+    `top` names variables that were decided before all others, which makes projecting on exactly
+    those linear: wherever one of them occurs below a choice, its branches differ on them.
     """
+
+    top: tuple[int, ...] = ()
 
     FALSE = 0
     TRUE = 1
@@ -34,7 +39,9 @@ class Circuit:
         children: bytes | array[int],
         values: bytes | array[int],
         root: int,
+        top: Iterable[int] = (),
     ) -> None:
+        self.top = tuple(sorted(set(top)))
         arrays = [array("i", each) for each in (labels, widths, children, values)]
         self._kernel = kernel.Circuit(
             sizes, order, arrays[0], arrays[1], arrays[2], arrays[3], root
@@ -91,7 +98,7 @@ class Circuit:
         return self._kernel.smooth()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Circuit, (self.sizes, self.order, *self._kernel.arrays(), self.root)
+        return Circuit, (self.sizes, self.order, *self._kernel.arrays(), self.root, self.top)
 
 
 class CircuitBuilder:

@@ -30,7 +30,7 @@ def main() -> NoReturn:
     # A run makes millions of objects and hardly any cycles, so collecting would only cost time.
     gc.disable()
     warnings.simplefilter("always", KcframeWarning)
-    warnings.showwarning = lambda text, *_: _say(f"warning: {text}")  # type: ignore[assignment]
+    warnings.showwarning = lambda text, *_: _say(f"warning: {text}")
     sys.exit(_run())
 
 

@@ -97,11 +97,12 @@ def _domains(request: Request) -> Answer:
     compiled, assume = request.compiled, request.assumptions
     domains = compiled.domains(assume, budget=most)
     figures: Mapping[str, Mapping[Value, Exact]] = {}
-    if show and compiled.is_consistent(assume):
-        queries = {"counts": compiled.value_counts, "probabilities": compiled.probabilities}
-        figures = (
-            queries[show](assume, over=domains) if show in queries else compiled.value_costs(assume)
-        )
+    if show == "counts":
+        figures = compiled.value_counts(assume, over=domains)
+    elif show == "probabilities" and compiled.is_consistent(assume):
+        figures = compiled.probabilities(assume, over=domains)
+    elif show == "costs":
+        figures = compiled.value_costs(assume)
     data: dict[str, Any] = {"domains": domains}
     if show:
         write = _json_number if show == "costs" else str

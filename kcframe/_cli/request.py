@@ -74,6 +74,7 @@ _COMPILING = [
     flag(
         "--simplify/--no-simplify", default=None, help="Remove units and equivalences, split parts."
     ),
+    flag("--set", multiple=True, metavar="OPTION=VALUE", help="A plugin's option: ddg.fbdd=true."),
     flag("--seed", metavar="N", help="Seed for every random choice."),
 ]
 
@@ -85,6 +86,7 @@ class Request:
         self.flags = flags
         options = {each.name: flags.get(each.name) for each in fields(Settings)}
         options["techniques"] = options["techniques"] or None
+        options["options"] = dict(text.partition("=")[::2] for text in flags.get("set", ()))
         options["trace"] = bool(flags.get("trace") or flags.get("trace_plot"))
         self.settings = resolve(options | {"config": flags["config"]})
 

@@ -65,7 +65,8 @@ class _Run:
 
     def _raced(self, part: Component) -> tuple[list[int], Circuit]:
         applies, steps = self._applies, len(self.trace or ())
-        reached = dict.fromkeys(range(self._workshop.candidates), 0)
+        # With a constraint on every variable, no order has anything to go on.
+        reached = dict.fromkeys(range(1 if part.spanned else self._workshop.candidates), 0)
         budget = _FIRST_BUDGET + _BUDGET_PER_CONSTRAINT * len(part.constraints)
         while True:
             furthest_first = sorted(reached, key=lambda candidate: -reached[candidate])

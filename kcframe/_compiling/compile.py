@@ -10,7 +10,7 @@ from typing import Unpack
 
 from kcframe import _progress
 from kcframe._compiling.bottom_up import compile_bottom_up
-from kcframe._compiling.workshop import backend_name
+from kcframe._compiling.choosing import chosen_backend, with_options
 from kcframe._errors import InputError, LimitError, UnsupportedError
 from kcframe._limits import is_supervised, run_limited
 from kcframe._model.problem import Problem
@@ -38,11 +38,11 @@ def compile(
 
 
 def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
-    settings = replace(settings, backend=backend_name(settings))
     if isinstance(problem, Compiled):
         return problem
     if not isinstance(problem, Problem):
         raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
+    settings = replace(with_options(settings), backend=chosen_backend(problem, settings))
     backend = registry().backend_or_compiler(settings.backend)
     stage: Stage = backend.compile if isinstance(backend, Compiler) else compile_bottom_up
     for name in reversed(settings.techniques):

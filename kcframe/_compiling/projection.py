@@ -15,6 +15,19 @@ def projected(
     circuit: Circuit, variables: Sequence[Variable], shown: Collection[int], masks: Sequence[int]
 ) -> Circuit:
     """The combinations of the `shown` variables that extend to a solution within `masks`."""
+    if circuit.top and set(shown) <= set(circuit.top):
+        is_top = [0] * len(variables)
+        for index in circuit.top:
+            is_top[index] = 1
+        allowed = [
+            mask >> at & 1
+            for v, mask in zip(variables, masks, strict=True)
+            for at in range(len(v.values))
+        ]
+        on_top = Circuit._wrap(circuit._kernel.project_on_top(is_top, allowed))
+        if len(shown) == len(circuit.top):
+            return on_top
+        circuit = on_top
     workshop = Workshop(Settings(), variables)
     kept = [index for index in circuit.order if index in shown]
     hidden = [index for index in circuit.order if index not in shown]

@@ -40,6 +40,12 @@ class Component:
 
     variables: list[int] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
+    widest: int = 0
+
+    @property
+    def spanned(self) -> bool:
+        """Whether one constraint is known to mention every variable."""
+        return self.widest == len(self.variables)
 
 
 def unchanged(problem: Problem) -> Reduction:
@@ -101,6 +107,7 @@ def components(reduction: Reduction) -> list[Component]:
         if root not in parts:
             parts[root] = Component()
         parts[root].constraints.append(constraint)
+        parts[root].widest = max(parts[root].widest, len(scope))
     for index in range(count):
         if part := parts.get(find(index)):
             part.variables.append(index)

@@ -24,10 +24,6 @@ T = TypeVar("T")
 DEFAULT_BACKEND = "mdd"
 
 
-def backend_name(settings: Settings) -> str:
-    return DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
-
-
 def _find_schedule(text: str) -> tuple[Run, str]:
     schedule, argument = registry().with_argument(Schedule, text)
     return schedule.run, argument
@@ -37,7 +33,8 @@ class Workshop:
     """Looks every name up at once, so that a wrong one is reported before any work."""
 
     def __init__(self, settings: Settings, variables: Sequence[Variable]) -> None:
-        self.backend = backend = registry().get(Backend, backend_name(settings))
+        name = DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
+        self.backend = backend = registry().get(Backend, name)
         self._variables, self._seed = variables, settings.seed
         names, colon, argument = (settings.order or backend.order).partition(":")
         *rivals, last = (name.strip() for name in names.split(","))

@@ -53,6 +53,7 @@ def serialised(compiled: Compiled) -> bytes:
         "peak_nodes": statistics.peak_nodes,
         "seconds": statistics.seconds,
         "order": circuit.order,
+        "top": circuit.top,
         "root": circuit.root,
         "nodes": circuit.nodes,
         "edges": circuit.edges,
@@ -140,9 +141,10 @@ def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
     nodes, edges = _index(header["nodes"], 1 << 31), _index(header["edges"], 1 << 31)
     if len(numbers) != 2 * (nodes + edges):
         raise ValueError("the arrays do not have the stated length")
+    top = [_index(index, len(sizes)) for index in header["top"]]
     labels, widths, arcs = numbers[:nodes], numbers[nodes : 2 * nodes], numbers[2 * nodes :]
     circuit = Circuit(
-        sizes, header["order"], labels, widths, arcs[:edges], arcs[edges:], header["root"]
+        sizes, header["order"], labels, widths, arcs[:edges], arcs[edges:], header["root"], top
     )
     statistics = Statistics(
         backend=str(header["backend"]),

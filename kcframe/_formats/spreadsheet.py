@@ -60,7 +60,7 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
         delimiter = _delimiter(source)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = []
     try:
         for cells in reader:

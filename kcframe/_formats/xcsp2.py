@@ -144,7 +144,9 @@ class _Reader:
         for row in filter(str.strip, relation.text.split("|")):
             prefix, colon, rest = row.rpartition(":")
             cost = _cost(prefix) if colon else cost
-            if len(tokens := rest.split()) != len(scope):
+            if not (tokens := rest.split()):
+                continue
+            if len(tokens) != len(scope):
                 raise InputError(
                     f"the tuple {shown(row.strip())} does not have {len(scope)} values"
                 )

@@ -28,6 +28,15 @@ class Structure:
 
 
 @dataclass(frozen=True)
+class Option:
+    """A setting that belongs to one offer. It has its default's type; a tuple holds names."""
+
+    name: str
+    default: bool | int | str | tuple[str, ...]
+    summary: str
+
+
+@dataclass(frozen=True)
 class Offer:
     """What all offers have."""
 
@@ -36,6 +45,8 @@ class Offer:
     _: KW_ONLY
     unavailable: Callable[[], str | None] = lambda: None
     """Why it cannot be used here, such as a missing package; None if it can."""
+    options: tuple[Option, ...] = ()
+    """Compilers and techniques find theirs in `settings.options`, as "OFFER.OPTION"."""
 
 
 @dataclass(frozen=True)

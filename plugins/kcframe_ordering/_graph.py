@@ -40,7 +40,7 @@ def pseudo_tree(graph: Graph, order: Sequence[int]) -> tuple[list[list[int]], li
                 continue
             while top[other] != other:
                 top[other] = top[top[other]]
-                other = top[other]  # noqa: PLW2901
+                other = top[other]
             if other != variable:
                 top[other] = variable
                 children[variable].append(other)

@@ -26,6 +26,9 @@ def kcframe_schedules() -> list[Schedule]:
             argument="SCHEDULE",
         ),
         Schedule(
+            "adaptive", "vtree, unless one operand has all the variables", _structural.adaptive
+        ),
+        Schedule(
             "top-down",
             "by the variable nearest the vtree's root",
             partial(by_variable, _structural.top_down),

@@ -32,6 +32,21 @@ def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str)
     return finished[0][1]
 
 
+def adaptive(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
+    """The vtree partition, unless one of a few operands has all the variables.
+
+    That one would come last, although it prunes every partial result. So the others join it.
+    """
+    first, last = min(each.first for each in operands), max(each.last for each in operands)
+    if len(operands) <= last - first + 1:
+        for widest in operands:
+            if (widest.first, widest.last) == (first, last) and len(widest.scope) > last - first:
+                others = [each for each in operands if each is not widest]
+                others.sort(key=lambda each: each.last - each.first)
+                return reduce(combiner.combine, others, widest)
+    return vtree_partition(operands, combiner, "")
+
+
 @lru_cache(maxsize=1)
 def _postorder(vtree: Vtree) -> list[tuple[int, int]]:
     """For each node, the first rank in its subtree and its own, with children before parents."""

@@ -86,9 +86,12 @@ def test_costs_from_another_file(small, write):
         return write(
             "prices.xml",
             f"""<instance><domains><domain name="D">0 1</domain></domains>
-            <variables><variable name="a" domain="D"/><variable name="b" domain="D"/></variables>
-            <relations><relation name="R" arity="2" semantics="soft" defaultCost="5">{cost}:1 0</relation></relations>
-            <constraints maximalCost="99"><constraint scope="a b" reference="R"/></constraints></instance>""",
+            <variables><variable name="a" domain="D"/>
+            <variable name="b" domain="D"/></variables>
+            <relations><relation name="R" arity="2" semantics="soft" defaultCost="5">
+            {cost}:1 0</relation></relations>
+            <constraints maximalCost="99">
+            <constraint scope="a b" reference="R"/></constraints></instance>""",
         )
 
     answer("compile", small, "-o", "plain.kcd")

@@ -108,9 +108,11 @@ def test_weights_and_projection(backend):
             total = sum(map(weigh, left))
             assert compiled.weighted_count(choices) == total
             if total:
-                shares = per_value(
-                    problem, left, lambda some: Fraction(sum(map(weigh, some)), total)
-                )  # noqa: B023
+                weighed = per_value(problem, left, list)
+                shares = {
+                    name: {v: Fraction(sum(map(weigh, some)), total) for v, some in row.items()}
+                    for name, row in weighed.items()
+                }
                 assert compiled.probabilities(choices) == shares
             over = [each.name for each in problem.variables if generator.random() < 0.5]
             shown = {tuple((name, each[name]) for name in over) for each in left}

@@ -1,4 +1,3 @@
-import random
 from itertools import combinations
 
 import pytest
@@ -6,7 +5,7 @@ import pytest
 import kcframe
 from kcframe.plugin import Formula
 from kcframe.testing import brute_force, random_problem
-from support import BOTTOM_UP, as_set, chain
+from support import BOTTOM_UP, as_set, chain, random_cnf
 
 HEURISTICS = [
     "input",
@@ -16,21 +15,12 @@ HEURISTICS = [
     "element-bound",
     "shared",
     "vtree",
+    "adaptive",
     "top-down",
     "bottom-up-left",
     "bottom-up-right",
 ]
 SCHEDULES = [*HEURISTICS, *(f"vtree:{inner}" for inner in HEURISTICS)]
-
-
-def random_cnf(seed, variables, clauses):
-    generator, problem = random.Random(seed), kcframe.Problem()
-    declared = [problem.boolean(f"x{i}") for i in range(variables)]
-    for _ in range(clauses):
-        problem.add(
-            kcframe.any_of(v == (generator.random() < 0.5) for v in generator.sample(declared, 3))
-        )
-    return problem
 
 
 def trace(problem, schedule, **options):

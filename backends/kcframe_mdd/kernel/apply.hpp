@@ -10,7 +10,8 @@ enum class Operator : uint32_t { kAnd = 1, kOr, kXor };
 class Applier {
  public:
   // An apply gives up with bad_alloc once the store holds more than `most_nodes`.
-  Applier(Store& store, size_t most_nodes) : store_(store), most_nodes_(most_nodes), cache_(1 << 8) {}
+  Applier(Store& store, size_t most_nodes)
+      : store_(store), most_nodes_(most_nodes), cache_(1 << 8) {}
 
   // Needed whenever nodes were freed.
   void forget_results() { std::fill(cache_.begin(), cache_.end(), Entry{}); }
@@ -29,13 +30,16 @@ class Applier {
         frame.end = std::min(left.end, right.end);
         frame.a_run += left.end == frame.end && frame.a_run >= 0;
         frame.b_run += right.end == frame.end && frame.b_run >= 0;
-        if (known<op>(left.child, right.child, result)) append_run(runs_, frame.base, frame.end, result);
-        else open(left.child, right.child);
+        if (known<op>(left.child, right.child, result))
+          append_run(runs_, frame.base, frame.end, result);
+        else
+          open(left.child, right.child);
         continue;
       }
       result = store_.make(frame.variable, &runs_[frame.base], runs_.size() - frame.base);
       if (store_.stored() > most_nodes_) throw std::bad_alloc();
-      if (store_.stored() > cache_.size() && cache_.size() < kLargestCache) cache_.assign(cache_.size() * 4, Entry{});
+      if (store_.stored() > cache_.size() && cache_.size() < kLargestCache)
+        cache_.assign(cache_.size() * 4, Entry{});
       entry(op, frame.a, frame.b) = {op, frame.a, frame.b, result};
       store_.pulse.tick(runs_.size() - frame.base);
       runs_.resize(frame.base);
@@ -63,7 +67,8 @@ class Applier {
   };
 
   Entry& entry(Operator op, Id a, Id b) {
-    return cache_[mix(static_cast<uint64_t>(op) << 62, static_cast<uint64_t>(a) << 32 | b) & (cache_.size() - 1)];
+    return cache_[mix(static_cast<uint64_t>(op) << 62, static_cast<uint64_t>(a) << 32 | b) &
+                  (cache_.size() - 1)];
   }
 
   // Also puts the operands in the order that the cache keeps.
@@ -87,10 +92,13 @@ class Applier {
   void open(Id a, Id b) {
     uint32_t a_level = store_.level(a), b_level = store_.level(b), top = std::min(a_level, b_level);
     uint32_t variable = store_.order[top];
-    frames_.push_back({a, b, a_level == top ? 0 : -1, b_level == top ? 0 : -1, variable, store_.sizes[variable], 0, runs_.size()});
+    frames_.push_back({a, b, a_level == top ? 0 : -1, b_level == top ? 0 : -1, variable,
+                       store_.sizes[variable], 0, runs_.size()});
   }
 
-  Run run_of(Id id, int32_t run, const Frame& frame) const { return run < 0 ? Run{frame.size, id} : store_[id].begin()[run]; }
+  Run run_of(Id id, int32_t run, const Frame& frame) const {
+    return run < 0 ? Run{frame.size, id} : store_[id].begin()[run];
+  }
 
   Store& store_;
   size_t most_nodes_;

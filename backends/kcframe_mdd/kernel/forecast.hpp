@@ -24,7 +24,8 @@ class Sketches {
     uint32_t slot = hash & (slots_.size() - 1);
     for (; slots_[slot] != 0; slot = (slot + 1) & (slots_.size() - 1)) {
       const Sketch& other = sketches_[slots_[slot] - 1];
-      if (other.hash == hash && other.tag == tag && other.width == count && same(&pool_[other.start], given, count))
+      if (other.hash == hash && other.tag == tag && other.width == count &&
+          same(&pool_[other.start], given, count))
         return slots_[slot] - 1;
     }
     sketches_.push_back({pool_.size(), static_cast<uint32_t>(count), tag, hash, slot});
@@ -44,7 +45,8 @@ class Sketches {
     slots_.assign(slots_.size() * 2, 0);
     uint32_t number = 0;
     for (Sketch& sketch : sketches_) {
-      for (sketch.slot = sketch.hash & (slots_.size() - 1); slots_[sketch.slot] != 0;) sketch.slot = (sketch.slot + 1) & (slots_.size() - 1);
+      for (sketch.slot = sketch.hash & (slots_.size() - 1); slots_[sketch.slot] != 0;)
+        sketch.slot = (sketch.slot + 1) & (slots_.size() - 1);
       slots_[sketch.slot] = ++number;
     }
   }
@@ -56,7 +58,8 @@ class Sketches {
 
 class Forecast {
  public:
-  explicit Forecast(Store& store) : store_(store), waiting_(store.variable_count() + 1), weakened_(waiting_.size()) {}
+  explicit Forecast(Store& store)
+      : store_(store), waiting_(store.variable_count() + 1), weakened_(waiting_.size()) {}
 
   // Each `pass_*` then moves the variable past one more, and returns the change in size so far.
   void start_down(uint32_t variable) {
@@ -70,13 +73,17 @@ class Forecast {
 
   // The moving variable's nodes are sketches; one that reaches `passed` splits into more.
   int64_t pass_down(uint32_t passed) {
-    auto runs_on_passed = [&](Id child) { return store_[child].variable == passed ? store_[child].begin() : nullptr; };
+    auto runs_on_passed = [&](Id child) {
+      return store_[child].variable == passed ? store_[child].begin() : nullptr;
+    };
     size_t work = 1;
     for (uint32_t sketch : waiting_[passed])
-      work += transposer_.run(sketches_.runs(sketch), sketches_.width(sketch), store_.sizes[passed], runs_on_passed,
-                              [&](uint32_t, const Run* runs, size_t width) {
-                                if (width == 1) weaken(runs[0].child, -1);
-                                else wait(runs, width);
+      work += transposer_.run(sketches_.runs(sketch), sketches_.width(sketch), store_.sizes[passed],
+                              runs_on_passed, [&](uint32_t, const Run* runs, size_t width) {
+                                if (width == 1)
+                                  weaken(runs[0].child, -1);
+                                else
+                                  wait(runs, width);
                               });
     for (Id id : weakened_[passed]) {
       if (notes_[id].lost != static_cast<int32_t>(store_[id].refs)) continue;
@@ -89,12 +96,15 @@ class Forecast {
 
   void start_up(uint32_t variable) {
     start(variable);
-    store_.for_each(variable, [&](Id id, const Node& node) { note_cofactors(id, node.begin(), node.width); });
+    store_.for_each(variable,
+                    [&](Id id, const Node& node) { note_cofactors(id, node.begin(), node.width); });
   }
 
   // A node that depends on the moving variable comes to test it, above its cofactors.
   int64_t pass_up(uint32_t passed) {
-    auto cofactors_of = [&](Id child) { return notes_[child].round == round_ ? &cofactors_[notes_[child].cofactors] : nullptr; };
+    auto cofactors_of = [&](Id child) {
+      return notes_[child].round == round_ ? &cofactors_[notes_[child].cofactors] : nullptr;
+    };
     size_t work = 1 + store_.stored_for(passed);
     store_.for_each(passed, [&](Id id, const Node& node) {
       bool depends = false;
@@ -106,7 +116,9 @@ class Forecast {
       if (!depends) return;
       turned_.clear();
       work += transposer_.run(node.begin(), node.width, store_.sizes[moving_], cofactors_of,
-                              [&](uint32_t end, const Run* runs, size_t width) { append_run(turned_, 0, end, cofactor(passed, runs, width)); });
+                              [&](uint32_t end, const Run* runs, size_t width) {
+                                append_run(turned_, 0, end, cofactor(passed, runs, width));
+                              });
       note_cofactors(id, turned_.data(), turned_.size());
     });
     store_.pulse.tick(work);
@@ -143,7 +155,9 @@ class Forecast {
     ++change_;
     Id top = kFalse;
     for (size_t at = 0; at < width; ++at)
-      if (runs[at].child > kTrue && (top == kFalse || store_.level(runs[at].child) < store_.level(top))) top = runs[at].child;
+      if (runs[at].child > kTrue &&
+          (top == kFalse || store_.level(runs[at].child) < store_.level(top)))
+        top = runs[at].child;
     enlist(waiting_, store_[top].variable, before);
   }
 

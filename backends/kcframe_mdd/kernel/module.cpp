@@ -13,7 +13,8 @@ using namespace kcframe::mdd;
 namespace {
 
 struct State {
-  State(std::vector<uint32_t> sizes, size_t most_nodes) : store(std::move(sizes)), applier(store, most_nodes) {}
+  State(std::vector<uint32_t> sizes, size_t most_nodes)
+      : store(std::move(sizes)), applier(store, most_nodes) {}
   Store store;
   Applier applier;
   // A handle may die in any thread while the store works without the GIL, so its node waits here.
@@ -22,7 +23,9 @@ struct State {
 };
 
 struct Handle {
-  Handle(std::shared_ptr<State> owner, Id node) : state(std::move(owner)), id(node) { state->store.ref(id); }
+  Handle(std::shared_ptr<State> owner, Id node) : state(std::move(owner)), id(node) {
+    state->store.ref(id);
+  }
   Handle(Handle&&) = default;
   ~Handle() {
     if (state) state->released.push_back(id);
@@ -33,7 +36,8 @@ struct Handle {
 
 class Manager {
  public:
-  Manager(std::vector<uint32_t> sizes, size_t most_nodes) : state_(std::make_shared<State>(std::move(sizes), most_nodes)) {}
+  Manager(std::vector<uint32_t> sizes, size_t most_nodes)
+      : state_(std::make_shared<State>(std::move(sizes), most_nodes)) {}
 
   Store& store() {
     if (state_->broken) throw std::bad_alloc();
@@ -86,32 +90,37 @@ Handle literal(Manager& manager, uint32_t variable, nb::bytes mask) {
   uint32_t size = store.sizes[manager.checked(variable)];
   require(mask.size() * 8 >= size, "one bit per value is needed");
   std::vector<Run> runs;
-  for (uint32_t value = 0; value < size; ++value) append_run(runs, 0, value + 1, mask.c_str()[value / 8] >> value % 8 & 1);
+  for (uint32_t value = 0; value < size; ++value)
+    append_run(runs, 0, value + 1, mask.c_str()[value / 8] >> value % 8 & 1);
   return manager.handle(store.make(variable, runs.data(), runs.size()));
 }
 
 Handle decision(Manager& manager, uint32_t variable, const std::vector<const Handle*>& children) {
-  require(children.size() == manager.store().sizes[manager.checked(variable)], "one child per value is needed");
+  require(children.size() == manager.store().sizes[manager.checked(variable)],
+          "one child per value is needed");
   std::vector<Run> runs;
   uint32_t end = 0;
   for (const Handle* child : children) {
     require(child != nullptr, "a child is missing");
     append_run(runs, 0, ++end, manager.id_of(*child));
   }
-  return manager.run([&](Store& store, Applier& applier) { return decide(store, applier, variable, runs); });
+  return manager.run(
+      [&](Store& store, Applier& applier) { return decide(store, applier, variable, runs); });
 }
 
 Handle table(Manager& manager, const std::vector<uint32_t>& scope, Buffer<int32_t> buffer) {
   require(!scope.empty() && buffer.size() % scope.size() == 0, "the rows do not fit the scope");
   std::vector<uint32_t> distinct = scope;
   std::sort(distinct.begin(), distinct.end());
-  require(std::adjacent_find(distinct.begin(), distinct.end()) == distinct.end(), "a variable has two columns");
+  require(std::adjacent_find(distinct.begin(), distinct.end()) == distinct.end(),
+          "a variable has two columns");
   manager.checked(distinct.back());
   std::vector<int32_t> cells = copy_of(buffer);
   return manager.run([&](Store& store, Applier& applier) {
     for (size_t row = 0; row < cells.size(); row += scope.size())
       for (size_t column = 0; column < scope.size(); ++column)
-        require(static_cast<uint32_t>(cells[row + column]) + 1 <= store.sizes[scope[column]], "no such value");
+        require(static_cast<uint32_t>(cells[row + column]) + 1 <= store.sizes[scope[column]],
+                "no such value");
     return from_table(store, applier, scope, cells);
   });
 }
@@ -139,12 +148,15 @@ nb::tuple arrays(Manager& manager, const Handle& root) {
       store.pulse.tick(widths.back());
     }
   });
-  return nb::make_tuple(bytes_of(labels), bytes_of(widths), bytes_of(children), bytes_of(values), number[top]);
+  return nb::make_tuple(bytes_of(labels), bytes_of(widths), bytes_of(children), bytes_of(values),
+                        number[top]);
 }
 
 template <Operator op>
 Handle binary(Manager& manager, const Handle& a, const Handle& b) {
-  return manager.run([a = manager.id_of(a), b = manager.id_of(b)](Store&, Applier& applier) { return applier.apply<op>(a, b); });
+  return manager.run([a = manager.id_of(a), b = manager.id_of(b)](Store&, Applier& applier) {
+    return applier.apply<op>(a, b);
+  });
 }
 
 }  // namespace
@@ -152,12 +164,16 @@ Handle binary(Manager& manager, const Handle& a, const Handle& b) {
 NB_MODULE(_kernel, module) {
   nb::set_leak_warnings(false);
   nb::class_<Handle>(module, "Node")
-      .def("__eq__", [](const Handle& a, const Handle& b) { return a.id == b.id && a.state == b.state; }, nb::is_operator())
+      .def(
+          "__eq__",
+          [](const Handle& a, const Handle& b) { return a.id == b.id && a.state == b.state; },
+          nb::is_operator())
       .def("__hash__", [](const Handle& handle) { return handle.id; });
 
   nb::class_<Manager>(module, "Manager")
       .def(nb::init<std::vector<uint32_t>, size_t>())
-      .def("constant", [](Manager& manager, bool value) { return manager.handle(value ? kTrue : kFalse); })
+      .def("constant",
+           [](Manager& manager, bool value) { return manager.handle(value ? kTrue : kFalse); })
       .def("literal", &literal)
       .def("decide", &decision)
       .def("table", &table)
@@ -165,20 +181,28 @@ NB_MODULE(_kernel, module) {
       .def("disjoin", &binary<Operator::kOr>)
       .def("negate",
            [](Manager& manager, const Handle& a) {
-             return manager.run([id = manager.id_of(a)](Store&, Applier& applier) { return applier.negate(id); });
+             return manager.run(
+                 [id = manager.id_of(a)](Store&, Applier& applier) { return applier.negate(id); });
            })
       .def("condition",
            [](Manager& manager, const Handle& a, uint32_t variable, uint32_t value) {
              require(value < manager.store().sizes[manager.checked(variable)], "no such value");
-             return manager.run([&, id = manager.id_of(a)](Store& store, Applier&) { return condition(store, id, variable, value); });
+             return manager.run([&, id = manager.id_of(a)](Store& store, Applier&) {
+               return condition(store, id, variable, value);
+             });
            })
       .def("forget",
            [](Manager& manager, const Handle& a, const std::vector<uint32_t>& variables) {
              std::vector<bool> forgotten(manager.store().variable_count());
              for (uint32_t variable : variables) forgotten[manager.checked(variable)] = true;
-             return manager.run([&, id = manager.id_of(a)](Store& store, Applier& applier) { return forget(store, applier, id, forgotten); });
+             return manager.run([&, id = manager.id_of(a)](Store& store, Applier& applier) {
+               return forget(store, applier, id, forgotten);
+             });
            })
-      .def("size", [](Manager& manager, const Handle& a) { return manager.store().reachable(manager.id_of(a)).size(); })
+      .def("size",
+           [](Manager& manager, const Handle& a) {
+             return manager.store().reachable(manager.id_of(a)).size();
+           })
       .def("arrays", &arrays)
       .def("order", [](Manager& manager) { return manager.store().order; })
       .def("stored", [](Manager& manager) { return manager.store().stored(); })

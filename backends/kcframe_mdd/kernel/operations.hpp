@@ -10,7 +10,8 @@ namespace kcframe::mdd {
 // The diagram that follows `runs` on `variable`, wherever their children lie in the order.
 inline Id decide(Store& store, Applier& applier, uint32_t variable, const std::vector<Run>& runs) {
   auto lies_below = [&](Run run) { return store.level(run.child) > store.level_of[variable]; };
-  if (std::all_of(runs.begin(), runs.end(), lies_below)) return store.make(variable, runs.data(), runs.size());
+  if (std::all_of(runs.begin(), runs.end(), lies_below))
+    return store.make(variable, runs.data(), runs.size());
   Id result = kFalse;
   uint32_t begin = 0;
   for (Run run : runs) {
@@ -18,7 +19,8 @@ inline Id decide(Store& store, Applier& applier, uint32_t variable, const std::v
     if (begin > 0) test.push_back({begin, kFalse});
     test.push_back({run.end, kTrue});
     if (run.end < store.sizes[variable]) test.push_back({store.sizes[variable], kFalse});
-    result = applier.disjoin(result, applier.conjoin(store.make(variable, test.data(), test.size()), run.child));
+    result = applier.disjoin(
+        result, applier.conjoin(store.make(variable, test.data(), test.size()), run.child));
     begin = run.end;
   }
   return result;
@@ -56,12 +58,15 @@ inline Id forget(Store& store, Applier& applier, Id root, const std::vector<bool
 
 // The diagram of a table over distinct variables; a cell of -1 matches any value. Sorted rows are
 // the paths of a trie, which is closed from the bottom each time a prefix ends.
-inline Id from_table(Store& store, Applier& applier, const std::vector<uint32_t>& scope, const std::vector<int32_t>& cells) {
+inline Id from_table(Store& store, Applier& applier, const std::vector<uint32_t>& scope,
+                     const std::vector<int32_t>& cells) {
   size_t width = scope.size();
   std::vector<size_t> columns(width), rows(cells.size() / width), resorted(rows.size());
   if (rows.empty()) return kFalse;
   std::iota(columns.begin(), columns.end(), 0);
-  std::sort(columns.begin(), columns.end(), [&](size_t a, size_t b) { return store.level_of[scope[a]] < store.level_of[scope[b]]; });
+  std::sort(columns.begin(), columns.end(), [&](size_t a, size_t b) {
+    return store.level_of[scope[a]] < store.level_of[scope[b]];
+  });
   auto cell = [&](size_t row, size_t depth) { return cells[row * width + columns[depth]]; };
   std::iota(rows.begin(), rows.end(), 0);
   for (size_t depth = width; depth-- > 0; rows.swap(resorted)) {
@@ -81,13 +86,16 @@ inline Id from_table(Store& store, Applier& applier, const std::vector<uint32_t>
       if (int32_t value = cell(row, depth); value < 0) {
         under_any[depth] = child;
       } else {
-        if (static_cast<uint32_t>(value) > (runs.empty() ? 0 : runs.back().end)) append_run(runs, 0, value, kFalse);
+        if (static_cast<uint32_t>(value) > (runs.empty() ? 0 : runs.back().end))
+          append_run(runs, 0, value, kFalse);
         append_run(runs, 0, value + 1, child);
       }
       if (depth + 1 == from_depth) break;
       uint32_t variable = scope[columns[depth]];
-      if (runs.empty() || runs.back().end < store.sizes[variable]) append_run(runs, 0, store.sizes[variable], kFalse);
-      child = applier.disjoin(store.make(variable, runs.data(), runs.size()), std::exchange(under_any[depth], kFalse));
+      if (runs.empty() || runs.back().end < store.sizes[variable])
+        append_run(runs, 0, store.sizes[variable], kFalse);
+      child = applier.disjoin(store.make(variable, runs.data(), runs.size()),
+                              std::exchange(under_any[depth], kFalse));
       runs.clear();
     }
     store.pulse.tick();

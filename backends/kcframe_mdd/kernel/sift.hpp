@@ -18,10 +18,13 @@ class Sifter {
   void run(uint64_t effort) {
     uint64_t stop = store_.pulse.work() + effort;
     std::vector<uint32_t> queue = used_;
-    std::stable_sort(queue.begin(), queue.end(), [&](uint32_t a, uint32_t b) { return store_.stored_for(a) > store_.stored_for(b); });
+    std::stable_sort(queue.begin(), queue.end(), [&](uint32_t a, uint32_t b) {
+      return store_.stored_for(a) > store_.stored_for(b);
+    });
     for (uint32_t variable : queue) {
       if (store_.pulse.work() >= stop) return;
-      size_t at = std::lower_bound(levels_.begin(), levels_.end(), store_.level_of[variable]) - levels_.begin();
+      size_t at = std::lower_bound(levels_.begin(), levels_.end(), store_.level_of[variable]) -
+                  levels_.begin();
       for (size_t best = best_place(at); at != best;) exchange(at < best ? at++ : --at);
     }
   }
@@ -29,7 +32,8 @@ class Sifter {
  private:
   size_t best_place(size_t start) {
     size_t best_at = start;
-    int64_t best = 0, least, slack = static_cast<int64_t>(store_.stored() * (growth_ - 1)) + kLeastSlack;
+    int64_t best = 0, least,
+            slack = static_cast<int64_t>(store_.stored() * (growth_ - 1)) + kLeastSlack;
     auto go_on = [&](size_t at, int64_t change) {
       if (change < best) best = change, best_at = at;
       least = std::min(least, change);
@@ -37,10 +41,12 @@ class Sifter {
     };
     least = 0;
     forecast_.start_up(used_[start]);
-    for (size_t at = start; at-- > 0 && go_on(at, forecast_.pass_up(used_[at]));) {}
+    for (size_t at = start; at-- > 0 && go_on(at, forecast_.pass_up(used_[at]));) {
+    }
     least = 0;
     forecast_.start_down(used_[start]);
-    for (size_t at = start; ++at < used_.size() && go_on(at, forecast_.pass_down(used_[at]));) {}
+    for (size_t at = start; ++at < used_.size() && go_on(at, forecast_.pass_down(used_[at]));) {
+    }
     return best_at;
   }
 
@@ -48,15 +54,23 @@ class Sifter {
   void exchange(size_t place) {
     uint32_t upper = used_[place], lower = used_[place + 1];
     uint64_t work = store_.stored_for(upper) + 2;
-    auto runs_on_lower = [&](Id child) { return store_[child].variable == lower ? store_[child].begin() : nullptr; };
+    auto runs_on_lower = [&](Id child) {
+      return store_[child].variable == lower ? store_[child].begin() : nullptr;
+    };
     store_.unlink_if(
-        upper, [&](const Node& node) { return std::any_of(node.begin(), node.end(), [&](Run run) { return runs_on_lower(run.child); }); },
+        upper,
+        [&](const Node& node) {
+          return std::any_of(node.begin(), node.end(),
+                             [&](Run run) { return runs_on_lower(run.child); });
+        },
         moved_);
     for (Id id : moved_) {
       store_.reserve(store_.sizes[lower]);
       turned_.clear();
-      work += 2 * transposer_.run(store_[id].begin(), store_[id].width, store_.sizes[lower], runs_on_lower,
-                              [&](uint32_t end, const Run* runs, size_t width) { append_run(turned_, 0, end, store_.make(upper, runs, width)); });
+      work += 2 * transposer_.run(store_[id].begin(), store_[id].width, store_.sizes[lower],
+                                  runs_on_lower, [&](uint32_t end, const Run* runs, size_t width) {
+                                    append_run(turned_, 0, end, store_.make(upper, runs, width));
+                                  });
       store_.rewrite(id, lower, turned_.data(), turned_.size());
     }
     if (!moved_.empty()) {
@@ -75,7 +89,8 @@ class Sifter {
   Forecast forecast_;
   Transposer transposer_;
   double growth_;
-  std::vector<uint32_t> used_, levels_;  // the variables that have nodes, top first, and their levels
+  std::vector<uint32_t> used_,
+      levels_;  // the variables that have nodes, top first, and their levels
   std::vector<Id> moved_;
   std::vector<Run> turned_;
 };

@@ -34,13 +34,16 @@ struct Node {
 
 // Appends a run to those of one node, which begin at `base`.
 inline void append_run(std::vector<Run>& runs, size_t base, uint32_t end, Id child) {
-  if (runs.size() > base && runs.back().child == child) runs.back().end = end;
-  else runs.push_back({end, child});
+  if (runs.size() > base && runs.back().child == child)
+    runs.back().end = end;
+  else
+    runs.push_back({end, child});
 }
 
 inline uint64_t hash_of(const Run* runs, size_t width) {
   uint64_t hash = 0;
-  for (size_t at = 0; at < width; ++at) hash = mix(hash, static_cast<uint64_t>(runs[at].end) << 32 | runs[at].child);
+  for (size_t at = 0; at < width; ++at)
+    hash = mix(hash, static_cast<uint64_t>(runs[at].end) << 32 | runs[at].child);
   return hash;
 }
 
@@ -53,7 +56,10 @@ inline bool same(const Run* a, const Run* b, size_t width) {
 class Store {
  public:
   explicit Store(std::vector<uint32_t> domain_sizes)
-      : sizes(std::move(domain_sizes)), level_of(sizes.size() + 1), order(sizes.size()), tables_(sizes.size()) {
+      : sizes(std::move(domain_sizes)),
+        level_of(sizes.size() + 1),
+        order(sizes.size()),
+        tables_(sizes.size()) {
     std::iota(level_of.begin(), level_of.end(), 0);
     std::iota(order.begin(), order.end(), 0);
     // The terminals carry a variable of their own that stays below all others.
@@ -83,7 +89,8 @@ class Store {
   Id find(uint32_t variable, const Run* runs, size_t width) const {
     const Table& table = tables_[variable];
     Id id = table.buckets[hash_of(runs, width) & (table.buckets.size() - 1)];
-    while (id != kFalse && (nodes_[id].width != width || !same(nodes_[id].begin(), runs, width))) id = nodes_[id].next;
+    while (id != kFalse && (nodes_[id].width != width || !same(nodes_[id].begin(), runs, width)))
+      id = nodes_[id].next;
     return id;
   }
 
@@ -118,7 +125,8 @@ class Store {
   void unlink_if(uint32_t variable, Chosen&& chosen, std::vector<Id>& unlinked) {
     Table& table = tables_[variable];
     unlinked.clear();
-    if (table.count * 8 < table.buckets.size() && table.buckets.size() > kFewestBuckets) rehash(table);
+    if (table.count * 8 < table.buckets.size() && table.buckets.size() > kFewestBuckets)
+      rehash(table);
     for (Id& head : table.buckets)
       for (Id* link = &head; *link != kFalse;) {
         Node& node = nodes_[*link];

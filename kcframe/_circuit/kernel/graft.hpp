@@ -8,13 +8,15 @@ namespace kcframe {
 // Returns `part` AND `tail`. Variable i of `part` becomes `variables[i]`, and each of its values
 // brings along the node `followers[i][value]`, if that list is not empty. A part made only of
 // decisions ends in `tail`, so that ordered diagrams join into an ordered diagram.
-inline int32_t graft(Builder& into, const Circuit& part, const Ints& variables, const std::vector<Ints>& followers,
-                     int32_t tail) {
-  require(variables.size() == part.sizes.size() && followers.size() == part.sizes.size(), "one entry per variable is needed");
+inline int32_t graft(Builder& into, const Circuit& part, const Ints& variables,
+                     const std::vector<Ints>& followers, int32_t tail) {
+  require(variables.size() == part.sizes.size() && followers.size() == part.sizes.size(),
+          "one entry per variable is needed");
   Flags followed;
   for (size_t variable = 0; variable < followers.size(); ++variable) {
     size_t listed = followers[variable].size();
-    require(listed == 0 || listed == static_cast<size_t>(part.sizes[variable]), "one follower per value is needed");
+    require(listed == 0 || listed == static_cast<size_t>(part.sizes[variable]),
+            "one follower per value is needed");
     followed.push_back(listed > 0);
   }
   auto copy = [&](const Circuit& from) {
@@ -27,7 +29,9 @@ inline int32_t graft(Builder& into, const Circuit& part, const Ints& variables, 
       arcs.clear();
       for (int32_t arc = from.starts[node]; arc < from.starts[node + 1]; ++arc) {
         int32_t value = from.values[arc], child = made[from.children[arc]];
-        arcs.push_back({value, label >= 0 && followed[label] ? into.conjoin({followers[label][value], child}) : child});
+        arcs.push_back({value, label >= 0 && followed[label]
+                                   ? into.conjoin({followers[label][value], child})
+                                   : child});
       }
       made.push_back(into.add(label < 0 ? label : variables[label], arcs));
       pulse.tick();

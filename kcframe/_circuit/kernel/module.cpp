@@ -7,6 +7,7 @@
 
 #include "graft.hpp"
 #include "pricing.hpp"
+#include "project.hpp"
 #include "solutions.hpp"
 
 using namespace kcframe;
@@ -25,7 +26,8 @@ struct Smooth {
 
   template <class T>
   const std::vector<T>& none_or_per_value(const std::vector<T>& items) const {
-    require(items.empty() || items.size() == circuit.value_count(), "one number per value is needed");
+    require(items.empty() || items.size() == circuit.value_count(),
+            "one number per value is needed");
     return items;
   }
 };
@@ -36,7 +38,8 @@ std::vector<BigInt> to_big(const std::vector<nb::int_>& numbers) {
     BigInt& big = converted.emplace_back();
     big.negative = number < nb::int_(0);
     big.limbs.resize(nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1);
-    auto bytes = nb::cast<nb::bytes>(number.attr("__abs__")().attr("to_bytes")(big.limbs.size() * 8, "little"));
+    auto bytes = nb::cast<nb::bytes>(
+        number.attr("__abs__")().attr("to_bytes")(big.limbs.size() * 8, "little"));
     std::memcpy(big.limbs.data(), bytes.data(), bytes.size());
     big.trim();
   }
@@ -54,7 +57,8 @@ void bind_circuit(nb::module_& module) {
            [](Circuit* self, Ints sizes, Ints order, Buffer<int32_t> labels, Buffer<int32_t> widths,
               Buffer<int32_t> children, Buffer<int32_t> values, int32_t root) {
              new (self) Circuit(unlocked([&] {
-               return from_arrays(sizes, order, copy_of(labels), copy_of(widths), copy_of(children), copy_of(values), root);
+               return from_arrays(sizes, order, copy_of(labels), copy_of(widths), copy_of(children),
+                                  copy_of(values), root);
              }));
            })
       .def_ro("sizes", &Circuit::sizes)
@@ -62,12 +66,8 @@ void bind_circuit(nb::module_& module) {
       .def_ro("root", &Circuit::root)
       .def_prop_ro("nodes", [](const Circuit& c) { return c.node_count() - 2; })
       .def_prop_ro("edges", [](const Circuit& c) { return c.children.size(); })
-      .def("arrays",
-           [](const Circuit& c) {
-             Ints labels(c.labels.begin() + 2, c.labels.end()), widths;
-             for (int32_t node = 2; node < c.node_count(); ++node) widths.push_back(c.starts[node + 1] - c.starts[node]);
-             return nb::make_tuple(bytes_of(labels), bytes_of(widths), bytes_of(c.children), bytes_of(c.values));
-           })
+      .def("arrays", &arrays_of)
+      .def("project_on_top", &project_on_top, nb::call_guard<nb::gil_scoped_release>())
       .def("smooth", [](const Circuit& c) {
         return unlocked([&] { return Smooth{Smoother(c, Flags(c.sizes.size(), 1)).run()}; });
       });
@@ -77,7 +77,8 @@ void bind_circuit(nb::module_& module) {
       .def("decide",
            [](Builder& builder, int32_t variable, const Ints& children) {
              std::vector<Arc> arcs;
-             for (int32_t child : children) arcs.push_back({static_cast<int32_t>(arcs.size()), child});
+             for (int32_t child : children)
+               arcs.push_back({static_cast<int32_t>(arcs.size()), child});
              return builder.decide(variable, arcs);
            })
       .def("conjoin", &Builder::conjoin)
@@ -91,29 +92,35 @@ void bind_counting(nb::class_<Smooth>& smooth) {
       .def("satisfiable",
            [](const Smooth& s, nb::bytes flags) {
              Flags allowed = s.allowed(flags);
-             return unlocked([&] { return upward(s.circuit, Existence{allowed})[s.circuit.root] != 0; });
+             return unlocked(
+                 [&] { return upward(s.circuit, Existence{allowed})[s.circuit.root] != 0; });
            })
       .def("valid_values",
            [](const Smooth& s, nb::bytes flags) {
              Flags allowed = s.allowed(flags);
              Existence ring{allowed};
-             return bytes_of(unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }));
+             return bytes_of(
+                 unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }));
            })
       .def("count",
            [](const Smooth& s, nb::bytes flags, const std::vector<nb::int_>& numbers) {
              Flags allowed = s.allowed(flags);
              auto weights = to_big(s.none_or_per_value(numbers));
-             return from_big(unlocked([&] { return upward(s.circuit, Counting{allowed, weights}, true)[s.circuit.root]; }));
+             return from_big(unlocked([&] {
+               return upward(s.circuit, Counting{allowed, weights}, true)[s.circuit.root];
+             }));
            })
-      .def("value_counts", [](const Smooth& s, nb::bytes flags, const std::vector<nb::int_>& numbers) {
-        Flags allowed = s.allowed(flags);
-        auto weights = to_big(s.none_or_per_value(numbers));
-        Counting ring{allowed, weights};
-        nb::list counts;
-        for (const BigInt& count : unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
-          counts.append(from_big(count));
-        return counts;
-      });
+      .def("value_counts",
+           [](const Smooth& s, nb::bytes flags, const std::vector<nb::int_>& numbers) {
+             Flags allowed = s.allowed(flags);
+             auto weights = to_big(s.none_or_per_value(numbers));
+             Counting ring{allowed, weights};
+             nb::list counts;
+             for (const BigInt& count :
+                  unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
+               counts.append(from_big(count));
+             return counts;
+           });
 }
 
 void bind_costs(nb::class_<Smooth>& smooth) {
@@ -123,7 +130,8 @@ void bind_costs(nb::class_<Smooth>& smooth) {
            [](const Smooth& s, const std::vector<std::pair<Ints, int64_t>>& listed) {
              std::vector<Term> terms;
              for (auto& [values, amount] : listed) {
-               for (int32_t value : values) require(static_cast<size_t>(value) < s.circuit.value_count(), "no such value");
+               for (int32_t value : values)
+                 require(static_cast<size_t>(value) < s.circuit.value_count(), "no such value");
                terms.push_back({values, amount});
              }
              return unlocked([&] { return Smooth{Pricer(s.circuit).run(terms)}; });
@@ -143,26 +151,31 @@ void bind_costs(nb::class_<Smooth>& smooth) {
         Costs none;
         Cheapest ring{allowed, none, s.circuit.costs, sign};
         std::vector<std::optional<int64_t>> totals;
-        for (int64_t total : unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
+        for (int64_t total :
+             unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
           totals.push_back(ring.is_zero(total) ? std::nullopt : std::optional(total));
         return totals;
       });
 }
 
 void bind_solutions(nb::module_& module, nb::class_<Smooth>& smooth) {
-  smooth.def("sample",
-             [](const Smooth& s, nb::bytes flags, const std::vector<double>& log_weights, size_t count, uint64_t seed) {
-               Flags allowed = s.allowed(flags);
-               LogWeight ring{allowed, s.none_or_per_value(log_weights)};
-               return unlocked([&]() -> std::optional<Ints> {
-                 auto inside = upward(s.circuit, ring);
-                 if (ring.is_zero(inside[s.circuit.root])) return std::nullopt;
-                 return random_solutions(s.circuit, ring, inside, count, seed);
-               });
-             });
+  smooth.def("sample", [](const Smooth& s, nb::bytes flags, const std::vector<double>& log_weights,
+                          size_t count, uint64_t seed) {
+    Flags allowed = s.allowed(flags);
+    LogWeight ring{allowed, s.none_or_per_value(log_weights)};
+    return unlocked([&]() -> std::optional<Ints> {
+      auto inside = upward(s.circuit, ring);
+      if (ring.is_zero(inside[s.circuit.root])) return std::nullopt;
+      return random_solutions(s.circuit, ring, inside, count, seed);
+    });
+  });
   nb::class_<Enumerator>(module, "Enumerator")
-      .def("__init__", [](Enumerator* self, const Smooth& s, nb::bytes flags) { new (self) Enumerator(s.circuit, s.allowed(flags)); },
-           nb::keep_alive<1, 2>())
+      .def(
+          "__init__",
+          [](Enumerator* self, const Smooth& s, nb::bytes flags) {
+            new (self) Enumerator(s.circuit, s.allowed(flags));
+          },
+          nb::keep_alive<1, 2>())
       .def("take", [](Enumerator& enumerator, size_t most) {
         Ints solutions;
         size_t taken = unlocked([&] { return enumerator.take(most, solutions); });

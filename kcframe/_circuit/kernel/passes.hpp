@@ -15,7 +15,8 @@ Numbers<Semiring> upward(const Circuit& c, const Semiring& ring, bool root_only 
   if (root_only) {
     last_use.resize(c.node_count());
     for (int32_t node = 2; node < c.node_count(); ++node)
-      for (int32_t arc = c.starts[node]; arc < c.starts[node + 1]; ++arc) last_use[c.children[arc]] = node;
+      for (int32_t arc = c.starts[node]; arc < c.starts[node + 1]; ++arc)
+        last_use[c.children[arc]] = node;
   }
   Numbers<Semiring> inside(c.node_count(), ring.zero());
   inside[kTrue] = ring.one();
@@ -25,9 +26,11 @@ Numbers<Semiring> upward(const Circuit& c, const Semiring& ring, bool root_only 
     auto total = ring.zero();
     if (c.labels[node] == kAnd) {
       total = inside[c.children[begin]];
-      for (int32_t arc = begin + 1; arc < end; ++arc) total = ring.times(total, inside[c.children[arc]]);
+      for (int32_t arc = begin + 1; arc < end; ++arc)
+        total = ring.times(total, inside[c.children[arc]]);
     } else {
-      for (int32_t arc = begin; arc < end; ++arc) ring.add_arc(total, inside[c.children[arc]], arc, c.value_of(node, arc));
+      for (int32_t arc = begin; arc < end; ++arc)
+        ring.add_arc(total, inside[c.children[arc]], arc, c.value_of(node, arc));
     }
     inside[node] = std::move(total);
     if (root_only)
@@ -40,8 +43,10 @@ Numbers<Semiring> upward(const Circuit& c, const Semiring& ring, bool root_only 
 
 // For each value, the total over the solutions that have it.
 template <class Semiring>
-Numbers<Semiring> per_value(const Circuit& c, const Semiring& ring, const Numbers<Semiring>& inside) {
-  Numbers<Semiring> outside(c.node_count(), ring.zero()), totals(c.value_count(), ring.zero()), later;
+Numbers<Semiring> per_value(const Circuit& c, const Semiring& ring,
+                            const Numbers<Semiring>& inside) {
+  Numbers<Semiring> outside(c.node_count(), ring.zero()), totals(c.value_count(), ring.zero()),
+      later;
   outside[c.root] = ring.one();
   Pulse pulse;
   for (int32_t node = c.root; node > kTrue; --node) {

@@ -57,10 +57,13 @@ class Pricer {
     if (!alive_[in_.root]) return;
     Flags valid = per_value(in_, ring, alive_);
     Ints open_values(in_.sizes.size());
-    for (size_t value = 0; value < valid.size(); ++value) open_values[variable_of_[value]] += valid[value];
+    for (size_t value = 0; value < valid.size(); ++value)
+      open_values[variable_of_[value]] += valid[value];
     std::vector<Term> left;
     for (const Term& term : terms) {
-      if (!std::all_of(term.values.begin(), term.values.end(), [&](int32_t value) { return valid[value]; })) continue;
+      if (!std::all_of(term.values.begin(), term.values.end(),
+                       [&](int32_t value) { return valid[value]; }))
+        continue;
       left.push_back({{}, term.amount});
       for (int32_t value : term.values)
         if (open_values[variable_of_[value]] > 1) left.back().values.push_back(value);
@@ -89,7 +92,8 @@ class Pricer {
     for (const Ints& scope : scopes)
       for (int32_t variable : scope) ++uses[variable];
     auto most = std::max_element(uses.begin(), uses.end());
-    return *most >= 4 && *most * 3 >= scopes.size() ? static_cast<int32_t>(most - uses.begin()) : -1;
+    return *most >= 4 && *most * 3 >= scopes.size() ? static_cast<int32_t>(most - uses.begin())
+                                                    : -1;
   }
 
   void price_case(Flags valid, const std::vector<Term>& terms) {
@@ -101,9 +105,12 @@ class Pricer {
     int64_t constant = 0;
     Unsettled unsettled;
     for (const Term& term : terms) {
-      if (term.values.empty()) constant += term.amount;
-      else if (term.values.size() == 1) value_costs_[term.values[0]] += term.amount;
-      else unsettled.emplace_back(number_of(term.values), term.amount);
+      if (term.values.empty())
+        constant += term.amount;
+      else if (term.values.size() == 1)
+        value_costs_[term.values[0]] += term.amount;
+      else
+        unsettled.emplace_back(number_of(term.values), term.amount);
     }
     int32_t top = draft_for({in_.root}, std::move(unsettled));
     drafts_[kRoot].arcs.push_back({0, top, constant});
@@ -169,11 +176,15 @@ class Pricer {
         ++uses[item_of(value)];
       }
     std::map<int32_t, Task> groups;
-    for (size_t item = 0; item < task.nodes.size(); ++item) groups[find(item)].nodes.push_back(task.nodes[item]);
-    if (groups.size() == 1) return branch(task, std::max_element(uses.begin(), uses.end()) - uses.begin());
-    for (auto term : task.unsettled) groups[find(item_of(remainders_[term.first]->front()))].unsettled.push_back(term);
+    for (size_t item = 0; item < task.nodes.size(); ++item)
+      groups[find(item)].nodes.push_back(task.nodes[item]);
+    if (groups.size() == 1)
+      return branch(task, std::max_element(uses.begin(), uses.end()) - uses.begin());
+    for (auto term : task.unsettled)
+      groups[find(item_of(remainders_[term.first]->front()))].unsettled.push_back(term);
     Draft draft{kAnd, {}};
-    for (auto& [_, group] : groups) draft.arcs.push_back({0, draft_for(std::move(group.nodes), std::move(group.unsettled)), 0});
+    for (auto& [_, group] : groups)
+      draft.arcs.push_back({0, draft_for(std::move(group.nodes), std::move(group.unsettled)), 0});
     return draft;
   }
 
@@ -184,8 +195,11 @@ class Pricer {
     while (!pending.empty()) {
       int32_t node = pending.back();
       pending.pop_back();
-      if (in_.labels[node] != kAnd) nodes.push_back(node);
-      else pending.insert(pending.end(), in_.children.begin() + in_.starts[node], in_.children.begin() + in_.starts[node + 1]);
+      if (in_.labels[node] != kAnd)
+        nodes.push_back(node);
+      else
+        pending.insert(pending.end(), in_.children.begin() + in_.starts[node],
+                       in_.children.begin() + in_.starts[node + 1]);
     }
     for (size_t item = 0; item < nodes.size(); ++item)
       for (below = {nodes[item]}; !below.empty(); pulse_.tick()) {
@@ -194,7 +208,8 @@ class Pricer {
         if (label >= 0) owner_[label] = static_cast<int32_t>(item);
         // The circuit is smooth, so one branch of a choice meets all its variables.
         auto first = in_.children.begin() + in_.starts[node];
-        below.insert(below.end(), first, label == kAnd ? in_.children.begin() + in_.starts[node + 1] : first + 1);
+        below.insert(below.end(), first,
+                     label == kAnd ? in_.children.begin() + in_.starts[node + 1] : first + 1);
       }
   }
 
@@ -208,7 +223,8 @@ class Pricer {
       Unsettled unsettled;
       for (auto [number, amount] : task.unsettled) {
         const Ints& values = *remainders_[number];
-        auto met = std::find_if(values.begin(), values.end(), [&](int32_t value) { return variable_of_[value] == draft.label; });
+        auto met = std::find_if(values.begin(), values.end(),
+                                [&](int32_t value) { return variable_of_[value] == draft.label; });
         if (met == values.end()) {
           unsettled.emplace_back(number, amount);
         } else if (*met == taken && values.size() == 1) {
@@ -221,7 +237,8 @@ class Pricer {
       }
       Ints nodes = task.nodes;
       nodes[item] = in_.children[arc];
-      draft.arcs.push_back({in_.values[arc], draft_for(std::move(nodes), std::move(unsettled)), cost});
+      draft.arcs.push_back(
+          {in_.values[arc], draft_for(std::move(nodes), std::move(unsettled)), cost});
     }
     return draft;
   }

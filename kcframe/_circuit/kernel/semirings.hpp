@@ -1,12 +1,12 @@
-// The arithmetic of each query. `add_arc(total, x, arc, value)` adds x times the arc's weight, where
-// `value` is the number of the value that the arc tests, or -1.
+// The arithmetic of each query. `add_arc(total, x, arc, value)` adds x times the arc's weight,
+// where `value` is the number of the value that the arc tests, or -1.
 #pragma once
 
 #include <cmath>
+#include <kcframe/circuit.hpp>
 #include <limits>
 
 #include "bigint.hpp"
-#include "circuit.hpp"
 
 namespace kcframe {
 
@@ -21,7 +21,9 @@ struct Existence {
   static bool is_zero(Number x) { return !x; }
   static Number times(Number a, Number b) { return a & b; }
   static void add(Number& total, Number x) { total |= x; }
-  void add_arc(Number& total, Number x, int32_t, int32_t value) const { total |= value < 0 ? x : x & allowed[value]; }
+  void add_arc(Number& total, Number x, int32_t, int32_t value) const {
+    total |= value < 0 ? x : x & allowed[value];
+  }
 };
 
 // How many, or what total weight? With no weights every value weighs one.
@@ -60,7 +62,8 @@ struct Cheapest {
   static void add(Number& total, Number x) { total = std::min(total, x); }
   void add_arc(Number& total, Number x, int32_t arc, int32_t value) const {
     if (x == kNever || (value >= 0 && !allowed[value])) return;
-    Number cost = (arc_costs.empty() ? 0 : arc_costs[arc]) + (value < 0 || value_costs.empty() ? 0 : value_costs[value]);
+    Number cost = (arc_costs.empty() ? 0 : arc_costs[arc]) +
+                  (value < 0 || value_costs.empty() ? 0 : value_costs[value]);
     add(total, x + sign * cost);
   }
 };

@@ -2,9 +2,8 @@
 // decomposability is checked, so the passes can rely on it.
 #pragma once
 
+#include <kcframe/builder.hpp>
 #include <unordered_map>
-
-#include "builder.hpp"
 
 namespace kcframe {
 
@@ -21,7 +20,8 @@ class Scopes {
   int32_t join(const Ints& parts, bool& overlap) {
     ranges_.clear();
     for (int32_t part : parts)
-      for (size_t at = 0; at < bounds(part).size(); at += 2) ranges_.emplace_back(bounds(part)[at], bounds(part)[at + 1]);
+      for (size_t at = 0; at < bounds(part).size(); at += 2)
+        ranges_.emplace_back(bounds(part)[at], bounds(part)[at + 1]);
     std::sort(ranges_.begin(), ranges_.end());
     joined_.clear();
     for (auto [begin, end] : ranges_) {
@@ -76,19 +76,24 @@ class Smoother {
     for (int32_t node = 2; node < in_.node_count(); ++node) {
       int32_t label = in_.labels[node], place = label < 0 ? -1 : place_[label];
       parts.clear();
-      for (int32_t arc = in_.starts[node]; arc < in_.starts[node + 1]; ++arc) parts.push_back(scope[in_.children[arc]]);
+      for (int32_t arc = in_.starts[node]; arc < in_.starts[node + 1]; ++arc)
+        parts.push_back(scope[in_.children[arc]]);
       pulse_.tick(parts.size());
       if (label != kAnd) parts.erase(std::unique(parts.begin(), parts.end()), parts.end());
       bool overlap = false;
-      int32_t below = ordered ? scopes_.range(place + 1, end) : parts.size() == 1 ? parts[0] : scopes_.join(parts, overlap);
+      int32_t below = ordered             ? scopes_.range(place + 1, end)
+                      : parts.size() == 1 ? parts[0]
+                                          : scopes_.join(parts, overlap);
       require(label != kAnd || !overlap, "two children of an AND node share a variable");
       overlap = false;
-      scope.push_back(place < 0 ? below : scopes_.join({below, scopes_.range(place, place + 1)}, overlap));
+      scope.push_back(place < 0 ? below
+                                : scopes_.join({below, scopes_.range(place, place + 1)}, overlap));
       require(!overlap, "a variable is decided twice on one path");
       arcs.clear();
       for (int32_t arc = in_.starts[node]; arc < in_.starts[node + 1]; ++arc) {
         int32_t child = in_.children[arc];
-        arcs.push_back({in_.values[arc], label == kAnd ? made[child] : padded(made[child], scope[child], below)});
+        arcs.push_back({in_.values[arc],
+                        label == kAnd ? made[child] : padded(made[child], scope[child], below)});
       }
       made.push_back(out_.add(label, arcs));
     }
@@ -113,7 +118,8 @@ class Smoother {
     auto [gap, is_new] = gaps_.try_emplace(pair_key(needs, has));
     if (is_new) {
       Ints bounds = scopes_.without(needs, has), parts;
-      for (size_t at = 0; at < bounds.size(); at += 2) parts.push_back(free_range(bounds[at], bounds[at + 1]));
+      for (size_t at = 0; at < bounds.size(); at += 2)
+        parts.push_back(free_range(bounds[at], bounds[at + 1]));
       gap->second = out_.conjoin(parts);
     }
     return out_.conjoin({node, gap->second});
@@ -121,11 +127,13 @@ class Smoother {
 
   // Extends a range that exists by one if it can, which keeps long clauses linear; else halves it.
   int32_t free_range(int32_t begin, int32_t end) {
-    if (auto known = ranges_.find(pair_key(begin, end)); known != ranges_.end()) return known->second;
+    if (auto known = ranges_.find(pair_key(begin, end)); known != ranges_.end())
+      return known->second;
     int32_t node;
     if (end - begin == 1) {
       std::vector<Arc> arcs;
-      for (int32_t value = 0; value < in_.sizes[placed_[begin]]; ++value) arcs.push_back({value, kTrue});
+      for (int32_t value = 0; value < in_.sizes[placed_[begin]]; ++value)
+        arcs.push_back({value, kTrue});
       node = out_.decide(placed_[begin], arcs);
     } else {
       int32_t middle = end - 1;

@@ -7,7 +7,8 @@
 
 namespace kcframe {
 
-// Follows the arc that `choose(node)` names at each decision and OR; appends one value per variable.
+// Follows the arc that `choose(node)` names at each decision and OR; appends one value per
+// variable.
 template <class Choose>
 void append_solution(const Circuit& c, Ints& solutions, Choose&& choose) {
   size_t row = solutions.size();
@@ -17,7 +18,8 @@ void append_solution(const Circuit& c, Ints& solutions, Choose&& choose) {
     int32_t node = pending.back();
     pending.pop_back();
     if (c.labels[node] == kAnd) {
-      pending.insert(pending.end(), c.children.begin() + c.starts[node], c.children.begin() + c.starts[node + 1]);
+      pending.insert(pending.end(), c.children.begin() + c.starts[node],
+                     c.children.begin() + c.starts[node + 1]);
       continue;
     }
     int32_t arc = choose(node);
@@ -27,13 +29,15 @@ void append_solution(const Circuit& c, Ints& solutions, Choose&& choose) {
 }
 
 template <class Semiring>
-auto through_arc(const Circuit& c, const Semiring& ring, const Numbers<Semiring>& inside, int32_t node, int32_t arc) {
+auto through_arc(const Circuit& c, const Semiring& ring, const Numbers<Semiring>& inside,
+                 int32_t node, int32_t arc) {
   auto total = ring.zero();
   ring.add_arc(total, inside[c.children[arc]], arc, c.value_of(node, arc));
   return total;
 }
 
-inline Ints cheapest_solution(const Circuit& c, const Cheapest& ring, const Numbers<Cheapest>& inside) {
+inline Ints cheapest_solution(const Circuit& c, const Cheapest& ring,
+                              const Numbers<Cheapest>& inside) {
   Ints solution;
   append_solution(c, solution, [&](int32_t node) {
     int32_t arc = c.starts[node];
@@ -43,8 +47,8 @@ inline Ints cheapest_solution(const Circuit& c, const Cheapest& ring, const Numb
   return solution;
 }
 
-inline Ints random_solutions(const Circuit& c, const LogWeight& ring, const Numbers<LogWeight>& inside, size_t count,
-                             uint64_t seed) {
+inline Ints random_solutions(const Circuit& c, const LogWeight& ring,
+                             const Numbers<LogWeight>& inside, size_t count, uint64_t seed) {
   std::mt19937_64 random(seed);
   Ints solutions;
   Pulse pulse;
@@ -70,7 +74,10 @@ inline Ints random_solutions(const Circuit& c, const LogWeight& ring, const Numb
 class Enumerator {
  public:
   Enumerator(const Circuit& circuit, Flags allowed)
-      : c_(circuit), allowed_(std::move(allowed)), alive_(upward(c_, Existence{allowed_})), done_(!alive_[c_.root]) {}
+      : c_(circuit),
+        allowed_(std::move(allowed)),
+        alive_(upward(c_, Existence{allowed_})),
+        done_(!alive_[c_.root]) {}
 
   // Appends up to `most` solutions and says how many.
   size_t take(size_t most, Ints& solutions) {

@@ -56,7 +56,7 @@ class _File:
         sections = self._sections()
         for line in sections.get("imports", ()):
             self._import(line)
-        if len(roots := sections.get("features", ())) != 1:
+        if len(roots := sections.get("features", [])) != 1:
             raise source.error("'features' needs exactly one root", roots[1].number if roots else 1)
         self.root = self._tree(roots[0])
         for line in sections.get("constraints", ()):
@@ -93,7 +93,7 @@ class _File:
         pending = [(root, top)]
         while pending:
             parent, line = pending.pop()
-            below = []
+            below: list[tuple[Variable, Line]] = []
             for group in line.children:
                 members = [self._feature(member) for member in group.children]
                 self._group(group, parent, members)

@@ -16,9 +16,9 @@ constexpr int32_t kAnd = -1, kOr = -2;
 constexpr int32_t kFalse = 0, kTrue = 1;
 
 struct Circuit {
-  Ints sizes;             // number of values of each variable
-  Ints first_value{0};    // numbers all values in one run, variable by variable
-  Ints order;             // the variables, with those that occur together kept close
+  Ints sizes;           // number of values of each variable
+  Ints first_value{0};  // numbers all values in one run, variable by variable
+  Ints order;           // the variables, with those that occur together kept close
   Ints labels{kOr, kAnd};
   Ints starts{0, 0, 0};   // node n owns the arcs starts[n] .. starts[n + 1]
   Ints children, values;  // per arc; a decision's values ascend, and one that is absent is false
@@ -27,7 +27,8 @@ struct Circuit {
 
   explicit Circuit(Ints domain_sizes) : sizes(std::move(domain_sizes)), order(sizes.size()) {
     for (int32_t size : sizes) {
-      require(size > 0 && size <= INT32_MAX - first_value.back(), "a domain's size is out of range");
+      require(size > 0 && size <= INT32_MAX - first_value.back(),
+              "a domain's size is out of range");
       first_value.push_back(first_value.back() + size);
     }
     std::iota(order.begin(), order.end(), 0);
@@ -54,5 +55,14 @@ struct Circuit {
     return std::all_of(labels.begin() + 2, labels.end(), [](int32_t label) { return label >= 0; });
   }
 };
+
+// The labels, widths, children and values of the inner nodes. Needs the GIL.
+inline nb::tuple arrays_of(const Circuit& c) {
+  Ints labels(c.labels.begin() + 2, c.labels.end()), widths;
+  for (int32_t node = 2; node < c.node_count(); ++node)
+    widths.push_back(c.starts[node + 1] - c.starts[node]);
+  return nb::make_tuple(bytes_of(labels), bytes_of(widths), bytes_of(c.children),
+                        bytes_of(c.values));
+}
 
 }  // namespace kcframe

@@ -22,7 +22,8 @@ class Builder {
     kept_.clear();
     int32_t previous = -1;
     for (Arc arc : arcs) {
-      require(previous < arc.value && arc.value < circuit_.sizes[variable], "a value is out of place");
+      require(previous < arc.value && arc.value < circuit_.sizes[variable],
+              "a value is out of place");
       previous = arc.value;
       if (checked(arc.child) != kFalse) kept_.push_back(arc);
     }
@@ -52,7 +53,8 @@ class Builder {
     reached[checked(root)] = 1;
     for (int32_t node = root; node > kTrue; --node)
       if (reached[node])
-        for (int32_t arc = all.starts[node]; arc < all.starts[node + 1]; ++arc) reached[all.children[arc]] = 1;
+        for (int32_t arc = all.starts[node]; arc < all.starts[node + 1]; ++arc)
+          reached[all.children[arc]] = 1;
     Circuit kept(all.sizes);
     kept.set_order(std::move(order));
     Ints renamed(all.node_count(), kFalse);
@@ -96,7 +98,8 @@ class Builder {
     for (Arc arc : kept_) hash = mix(hash, static_cast<uint64_t>(arc.value) << 32 | arc.child);
     size_t slot = hash & (slots_.size() - 1);
     for (; slots_[slot] != kFalse; slot = (slot + 1) & (slots_.size() - 1))
-      if (hashes_[slots_[slot]] == static_cast<uint32_t>(hash) && matches(slots_[slot], label)) return slots_[slot];
+      if (hashes_[slots_[slot]] == static_cast<uint32_t>(hash) && matches(slots_[slot], label))
+        return slots_[slot];
     if (c.children.size() + kept_.size() >= INT32_MAX) throw std::bad_alloc();
     int32_t node = slots_[slot] = c.node_count();
     hashes_.push_back(static_cast<uint32_t>(hash));
@@ -113,7 +116,8 @@ class Builder {
   bool matches(int32_t node, int32_t label) const {
     const Circuit& c = circuit_;
     int32_t at = c.starts[node];
-    if (c.labels[node] != label || static_cast<size_t>(c.starts[node + 1] - at) != kept_.size()) return false;
+    if (c.labels[node] != label || static_cast<size_t>(c.starts[node + 1] - at) != kept_.size())
+      return false;
     for (Arc arc : kept_) {
       if (c.children[at] != arc.child || c.values[at] != arc.value) return false;
       ++at;
@@ -138,22 +142,26 @@ class Builder {
 };
 
 // A circuit from arrays that nobody vouches for. They leave out the two constant nodes.
-inline Circuit from_arrays(Ints sizes, Ints order, const Ints& labels, const Ints& widths, const Ints& children,
-                           const Ints& values, int32_t root) {
-  require(labels.size() == widths.size() && children.size() == values.size(), "the arrays' lengths disagree");
+inline Circuit from_arrays(Ints sizes, Ints order, const Ints& labels, const Ints& widths,
+                           const Ints& children, const Ints& values, int32_t root) {
+  require(labels.size() == widths.size() && children.size() == values.size(),
+          "the arrays' lengths disagree");
   Builder builder(std::move(sizes));
   Ints made{kFalse, kTrue};
   auto made_from = [&](int32_t node) {
-    require(node >= 0 && static_cast<size_t>(node) < made.size(), "a node is used before it is made");
+    require(node >= 0 && static_cast<size_t>(node) < made.size(),
+            "a node is used before it is made");
     return made[node];
   };
   std::vector<Arc> arcs;
   Pulse pulse;
   size_t at = 0;
   for (size_t node = 0; node < labels.size(); ++node) {
-    require(widths[node] >= 0 && at + widths[node] <= children.size(), "a node has more arcs than exist");
+    require(widths[node] >= 0 && at + widths[node] <= children.size(),
+            "a node has more arcs than exist");
     arcs.clear();
-    for (size_t end = at + widths[node]; at < end; ++at) arcs.push_back({values[at], made_from(children[at])});
+    for (size_t end = at + widths[node]; at < end; ++at)
+      arcs.push_back({values[at], made_from(children[at])});
     made.push_back(builder.add(labels[node], arcs));
     pulse.tick();
   }

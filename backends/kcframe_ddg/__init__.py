@@ -1,0 +1,32 @@
+"""The `ddg` backend: top-down search into a decomposable decision diagram."""
+
+from kcframe import Compiled, Problem
+from kcframe.plugin import Circuit, Compiler, Option, SearchTask, Settings, hookimpl
+
+
+def _compile(problem: Problem, settings: Settings) -> Compiled:
+    from kcframe_ddg import _kernel
+
+    options = settings.options
+    task = SearchTask(problem, settings, top=options["ddg.top"], splits=not options["ddg.fbdd"])
+    sizes = [len(variable.values) for variable in problem.variables]
+    arrays = _kernel.compile(task, sizes, [each for literals in task.literals for each in literals])
+    return Compiled(problem, Circuit(sizes, *arrays, top=task.top))
+
+
+@hookimpl
+def kcframe_compilers() -> list[Compiler]:
+    """Offer `ddg`."""
+    return [
+        Compiler(
+            "ddg",
+            "top-down search with components, caching and clause learning",
+            _compile,
+            capabilities=frozenset({"search"}),
+            interruptible=True,
+            options=(
+                Option("fbdd", False, "make no AND nodes"),
+                Option("top", (), "variables to decide first; by default the projection"),
+            ),
+        )
+    ]

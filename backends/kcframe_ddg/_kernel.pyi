@@ -1,0 +1,7 @@
+from collections.abc import Sequence
+
+from kcframe.plugin import SearchTask
+
+def compile(
+    task: SearchTask, sizes: Sequence[int], literals: Sequence[int], /
+) -> tuple[list[int], bytes, bytes, bytes, bytes, int]: ...

@@ -1,0 +1,135 @@
+// What the top-down search works on: clauses, and groups of which at most one literal holds.
+#pragma once
+
+#include <algorithm>
+#include <kcframe/kernel.hpp>
+#include <unordered_set>
+
+namespace kcframe::search {
+
+// Literal 2v + b says that variable v has the value b.
+using Literal = int32_t;
+using Ints = std::vector<int32_t>;
+
+inline Literal from_dimacs(int32_t literal) {
+  return literal > 0 ? 2 * literal - 1 : -2 * literal - 2;
+}
+
+struct Span {
+  const int32_t *first, *last;
+  const int32_t* begin() const { return first; }
+  const int32_t* end() const { return last; }
+  size_t size() const { return last - first; }
+};
+
+// An edge is a clause of three or more literals or, from `clause_count` on, a group.
+class Formula {
+ public:
+  // Both lists hold DIMACS literals, with a 0 after each clause or group.
+  Formula(int32_t variable_count, const Ints& clauses, const Ints& groups)
+      : variables(variable_count) {
+    require(variables >= 0 && variables < INT32_MAX / 4, "too many variables");
+    std::vector<Ints> excluded(2 * variables);
+    std::unordered_set<Ints, VectorHash> seen;
+    for_each_list(clauses, [&](Ints& literals) {
+      literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
+      if (has_opposites(literals)) return;
+      if (literals.empty())
+        contradictory = true;
+      else if (literals.size() == 1)
+        units.push_back(literals[0]);
+      else if (literals.size() == 2)
+        excluded[literals[0] ^ 1].push_back(literals[1] ^ 1),
+            excluded[literals[1] ^ 1].push_back(literals[0] ^ 1);
+      else if (seen.insert(literals).second)
+        add_edge(literals);
+    });
+    clause_count = edge_count();
+    for_each_list(groups, [&](Ints& literals) {
+      require(std::adjacent_find(literals.begin(), literals.end(),
+                                 [](Literal a, Literal b) { return a >> 1 == b >> 1; }) ==
+                  literals.end(),
+              "a group names a variable twice");
+      if (literals.size() > 1) add_edge(literals);
+    });
+    cover_with_groups(excluded);
+  }
+
+  int32_t variables, clause_count = 0;
+  bool contradictory = false;
+  Ints units;
+
+  int32_t edge_count() const { return static_cast<int32_t>(starts_.size()) - 1; }
+  Span edge(int32_t number) const {
+    return {literals_.data() + starts_[number], literals_.data() + starts_[number + 1]};
+  }
+
+ private:
+  template <class Take>
+  void for_each_list(const Ints& flat, Take&& take) const {
+    Ints literals;
+    Pulse pulse;
+    for (int32_t literal : flat) {
+      require(-variables <= literal && literal <= variables, "no such variable");
+      pulse.tick();
+      if (literal != 0) {
+        literals.push_back(from_dimacs(literal));
+        continue;
+      }
+      std::sort(literals.begin(), literals.end());
+      take(literals);
+      literals.clear();
+    }
+  }
+
+  static bool has_opposites(const Ints& sorted) {
+    return std::adjacent_find(sorted.begin(), sorted.end(),
+                              [](Literal a, Literal b) { return (a ^ 1) == b; }) != sorted.end();
+  }
+
+  void add_edge(const Ints& literals) {
+    literals_.insert(literals_.end(), literals.begin(), literals.end());
+    starts_.push_back(literals_.size());
+  }
+
+  // A two-literal clause is a group of two. Merging those into cliques makes a written-out "at most
+  // one of n" cost n, not n squared, each time that it is read.
+  void cover_with_groups(std::vector<Ints>& excluded) {
+    for (Ints& others : excluded) {
+      std::sort(others.begin(), others.end());
+      others.erase(std::unique(others.begin(), others.end()), others.end());
+    }
+    std::vector<std::vector<bool>> covered;
+    for (const Ints& others : excluded) covered.emplace_back(others.size());
+    Pulse pulse;
+    auto place = [&](Literal of, Literal other) -> int64_t {
+      auto found = std::lower_bound(excluded[of].begin(), excluded[of].end(), other);
+      return found != excluded[of].end() && *found == other ? found - excluded[of].begin() : -1;
+    };
+    for (Literal first = 0; first < 2 * variables; ++first)
+      for (size_t at = 0; at < excluded[first].size(); ++at) {
+        if (covered[first][at]) continue;
+        Ints group{first, excluded[first][at]};
+        const Ints& candidates =
+            excluded[excluded[group[0]].size() < excluded[group[1]].size() ? group[0] : group[1]];
+        for (Literal candidate : candidates) {
+          int64_t from_first = place(first, candidate);
+          auto excludes = [&](Literal member) { return place(member, candidate) >= 0; };
+          if (from_first >= 0 && !covered[first][from_first] &&
+              std::all_of(group.begin() + 1, group.end(), excludes))
+            group.push_back(candidate);
+        }
+        for (Literal a : group)
+          for (Literal b : group)
+            if (a != b) covered[a][place(a, b)] = true;
+        pulse.tick(candidates.size() + group.size() * group.size());
+        std::sort(group.begin(), group.end());
+        add_edge(group);
+      }
+  }
+
+  Ints literals_;
+  std::vector<size_t> starts_{0};
+};
+
+}  // namespace kcframe::search

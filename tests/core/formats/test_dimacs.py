@@ -1,0 +1,86 @@
+from fractions import Fraction
+
+import pytest
+
+import kcframe
+from kcframe import InputError, KcframeWarning
+from support import rows
+
+F, T = False, True
+
+
+def names(problem):
+    return [variable.name for variable in problem.variables]
+
+
+def test_clauses_across_lines_names_and_a_trailer(read):
+    problem = read(
+        "c a note\nc 1 Intel Core i5\nc 2$ aux\np cnf 3 3\n1\n -2 0 2\t3 0\nc mid\n-3 -1 0\n%\n0\n"
+    )
+    assert names(problem) == ["Intel Core i5", "aux", "3"]
+    assert rows(problem) == {(F, F, T), (T, T, F)}
+
+
+def test_dnf_and_empty_entries(read):
+    assert rows(read("p dnf 2 2\n1 -2 0\n-1 2 0\n")) == {(T, F), (F, T)}
+    assert rows(read("p dnf 1 0\n")) == rows(read("p cnf 1 1\n0\n")) == set()
+    assert rows(read("p cnf 0 0\n")) == {()}
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "count"),
+    [
+        ("p cnf 2 9\n1 2 0\n", "model:1: the header promises 9 clauses, but there are 1", 3),
+        ("p cnf 2 1\n1 2", "model:2: the last clause does not end with 0", 3),
+        ("p cnf 1 2\n1 0\n-2 3 0\n", "model:3: variable 3 is beyond", 3),
+        ("c 1 a\nc 2 a\nc 3 4\np cnf 4 0\n", "share a name", 16),
+        ("c t mc\np cnf 2 0\nc p show 1 0\n", "asks for no projection", 4),
+    ],
+)
+def test_oddities_with_a_clear_meaning_warn(read, text, warning, count):
+    with pytest.warns(KcframeWarning, match=warning):
+        assert kcframe.compile(read(text)).count() == count
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 2 0\n", "model:1: a clause comes before the header"),
+        ("p cnf 2 1\n1 x 0\n", "model:2: expected a whole number, not 'x'"),
+        ("p cnf 2 1\n1_0 0\n", "model:2: expected a whole number"),
+        ("p cnf 2 1\n1 9 0\n", "model:2: variable 9 is beyond"),
+        ("p cnf 2 3\n1 0\n2", "model:3: the last clause does not end with 0"),
+        ("p cnf 2\n", "model:1: expected the header"),
+        ("p cnf 1 0\np cnf 1 0\n", "model:2: there is already a header"),
+        ("p wcnf 1 1 5\n5 1 0\n", "'p wcnf' is not supported"),
+        ("p cnf 2 1\nx1 2 0\n", "model:2: XOR clauses are not supported"),
+        ("p cnf 2 0\ne 1 0\n", "model:2: quantifiers are not supported"),
+        ("p cnf 99999999999 0\n", "over the limit of 5,000,000 variables"),
+        ("p cnf 1 0\nc p weight 1 2 0\n", "model:2: -1 needs a weight too"),
+        ("p cnf 1 0\nc p weight 1 1e999999999 0\n", "model:2: expected a number"),
+        ("p cnf 1 0\nc p weight 1 .5 0\nc p weight 1 .6 0\n", "model:3: 1 already has another"),
+        ("p cnf 1 0\nc p show 2 0\n", "model:2: there is no variable 2"),
+        ("p cnf 1 0\nw 1 1.5\n", "model:2: a 'w' line needs a probability"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*the header promises")
+def test_errors(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("lines", "count", "weight"),
+    [
+        ("c p weight 1 0.25 0", 6, Fraction(5, 2)),
+        ("c p weight -1 2e1 0\nc p weight 1 -1/2 0", 6, 38),
+        ("c t wmc", 6, 6),
+        ("c p show 1 0\nc p show 3 0\nc p weight 3 0 0\nc p weight -3 4 0", 4, 8),
+        ("c p show 0", 1, 1),
+        ("c ind 1 2 0", 3, 3),
+        ("w 1 0.25\nw 2 -1\nc ind 1 0", 6, Fraction(5, 4)),
+    ],
+)
+def test_weights_and_projection(read, lines, count, weight):
+    compiled = kcframe.compile(read(f"p cnf 3 1\n{lines}\n1 2 0\n"))
+    assert (compiled.count(), compiled.weighted_count()) == (count, weight)

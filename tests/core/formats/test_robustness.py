@@ -1,0 +1,131 @@
+"""Every reader on files as people save them, and on seeded damage."""
+
+import bz2
+import gzip
+import lzma
+import random
+import re
+from functools import partial
+
+import pytest
+
+import kcframe
+from kcframe import InputError
+from kcframe._formats import source
+from support import as_set
+
+SAMPLES = {
+    "dimacs": "c 1 café\nc t wmc\np cnf 3 2\nc p weight 2 0.5 0\n1 -2 0\n2\n3 0\n",
+    "xcsp2": """<instance>\n<domains><domain name="D">0..2</domain></domains>
+<variables><variable name="café" domain="D"/><variable name="b" domain="D"/></variables>
+<relations><relation name="R" arity="2" semantics="supports">0 1|\n2 2</relation>
+<relation name="S" arity="1" semantics="soft" defaultCost="0">4:1|2</relation></relations>
+<constraints><constraint scope="café b" reference="R"/><constraint scope="b" reference="S"/></constraints></instance>""",
+    "xcsp3": """<instance format="XCSP3" type="COP">
+<variables><var id="café" type="symbolic">thé eau</var><array id="x" size="[2][2]">0..2</array></variables>
+<constraints><group><intension>imp(eq(café,thé),lt(%0,mul(%1,2)))</intension><args>x[0][]</args></group>
+<extension><list>x[][1]</list><conflicts>(0,*)(1,1..2)</conflicts></extension>
+<slide><list>x[][]</list><sum><list>%0 %1</list><coeffs>1x2</coeffs><condition>(in,1..3)</condition></sum></slide>
+<element><matrix>x[][]</matrix><index>x[0][]</index><value>1</value></element>
+<regular><list>x[1][]</list><transitions>(a,1,a)(a,0,a)</transitions><start>a</start><final>a</final></regular>
+</constraints><objectives><minimize type="sum">x[][]</minimize></objectives></instance>""",
+    "uvl": 'features\n\t"café" {p 1, constraint a}\n\t\t[1..2]\n\t\t\ta // x\n\t\t\tthé\nconstraints\n\t!(a & thé) <=> a\n',
+    "bench": "# c\nINPUT(café)\nINPUT(b)\nOUTPUT(z)\nz = NAND(café, b)\n",
+    "expression": "# c\ncafé -> (b | !c)\nb ^ c\n",
+    "csv": "café,b\nthé,1\neau,*\n",
+    "c2d": "nnf 5 4 2\nL 1\nL -1\nL 2\nA 2 1 2\nO 1 2 0 3\n",
+    "d4": "o 1 0\nt 2 0\n1 2 1 0\n1 2 -1 2 0\n",
+}
+FORMS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: f"\n\n{text}\n \n".encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+    "lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE),
+}
+
+
+@pytest.fixture
+def solve(read):
+    return lambda content, **options: as_set(
+        kcframe.compile(read(content, variable_count=2, **options)).solutions()
+    )
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_form_gives_the_same_solutions(solve, name, form):
+    assert solve(FORMS[form](SAMPLES[name])) == solve(SAMPLES[name], format=name) != set()
+
+
+@pytest.mark.parametrize("name", [name for name, text in SAMPLES.items() if "é" in text])
+def test_a_legacy_code_page_is_never_guessed(solve, name):
+    legacy = SAMPLES[name].encode("cp1252")
+    with pytest.raises(InputError, match=r"model:\d: the byte 0xe9 is not utf-8.*--encoding"):
+        solve(legacy)
+    assert solve(legacy, encoding="cp1252") == solve(SAMPLES[name])
+
+
+def test_a_code_page_in_a_comment_or_an_xml_declaration(solve):
+    assert len(solve("c by Zoë\np cnf 1 0\n".encode("cp1252"))) == 2
+    declared = '\n<?xml version="1.0" encoding="ISO-8859-1"?>\n' + SAMPLES["xcsp3"]
+    assert solve(declared.encode("latin-1")) == solve(SAMPLES["xcsp3"])
+
+
+def test_semicolons_in_csv(solve):
+    assert solve(SAMPLES["csv"].replace(",", ";")) == solve(SAMPLES["csv"])
+
+
+@pytest.mark.parametrize("form", ["gzip", "bzip2", "xz", "lzma"])
+def test_compressed_data_that_is_cut_short_or_too_large(read, monkeypatch, form):
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(FORMS[form](SAMPLES["dimacs"])[:-9])
+    monkeypatch.setattr(source, "MAX_BYTES", 1 << 20)
+    with pytest.raises(InputError, match="over the limit of 1 MiB"):
+        read(FORMS[form](" " * (2 << 20)))
+
+
+def damaged(generator, text):
+    pieces = re.findall(r"\w+|\s+|.", text)
+    odd = [
+        "0",
+        "-1",
+        "7",
+        "*",
+        "..",
+        "%9",
+        "()",
+        "[]",
+        '"',
+        "²",
+        "\0",
+        "\n",
+        "1e9",
+        "set(1)",
+        "9" * 30,
+    ]
+    for _ in range(generator.randint(1, 3)):
+        at = generator.randrange(len(pieces))
+        pieces[at] = generator.choice(
+            ["", pieces[at] * 2, generator.choice(pieces), generator.choice(odd)]
+        )
+    return "".join(pieces)
+
+
+@pytest.mark.filterwarnings("ignore::kcframe.KcframeWarning")
+@pytest.mark.parametrize("name", SAMPLES)
+def test_damaged_files_load_or_get_a_located_error(read, name):
+    refused = 0
+    for text in map(partial(damaged, random.Random(0)), [SAMPLES[name]] * 1500):
+        try:
+            kcframe.compile(read(text, format=name)).count()
+        except InputError as error:
+            assert str(error).startswith("model:"), text
+            refused += 1
+    assert 0 < refused < 1500

@@ -1,0 +1,131 @@
+import math
+from fractions import Fraction
+
+import pytest
+
+import kcframe
+from kcframe import InputError
+
+
+def products(problem):
+    return {
+        " ".join(name for name, on in each.items() if on)
+        for each in kcframe.compile(problem).solutions()
+    }
+
+
+def group(kind, size):
+    members = "".join(f"\t\t\t\t\tm{i}\n" for i in range(size))
+    return f"features\n\tr\n\t\toptional\n\t\t\tp\n\t\t\t\t{kind}\n{members}"
+
+
+@pytest.mark.parametrize("size", [1, 4, 11])
+@pytest.mark.parametrize(
+    ("kind", "least", "most"),
+    [
+        ("optional", 0, 99),
+        ("or", 1, 99),
+        ("alternative", 1, 1),
+        ("[2..3]", 2, 3),
+        ("[2]", 2, 2),
+        ("[3..*]", 3, 99),
+        ("[0..1]", 0, 1),
+    ],
+)
+def test_groups(read, kind, least, most, size):
+    expected = 1 + sum(math.comb(size, chosen) for chosen in range(least, most + 1))
+    assert kcframe.compile(read(group(kind, size))).count() == expected
+
+
+def test_a_whole_model(read):
+    text = """// a comment
+namespace Shop
+include
+    Boolean.group-cardinality
+features
+    "Web shop" {abstract true, note 'a, b // c', nested {x 1, y [1, 2]}}
+        mandatory
+            Boolean Café {price 2.5}   /* two
+            lines */
+        optional
+            a {price 10,
+               constraint a => b}
+            b {"price" -1, constraints [!c | !b]}
+            c
+constraints
+    "Café" => a | (b &
+        !a) | c
+"""
+    assert products(read(text)) == {"Web shop Café c", "Web shop Café b", "Web shop Café a b"}
+    compiled = kcframe.compile(read(text, cost_attribute="price"))
+    assert (compiled.optimize().cost, compiled.optimize(maximize=True).cost) == (
+        Fraction(3, 2),
+        Fraction(23, 2),
+    )
+    with pytest.raises(InputError, match="no feature has the attribute 'mass'"):
+        read(text, cost_attribute="mass")
+
+
+@pytest.mark.parametrize(
+    ("rule", "bracketed"),
+    [
+        ("!a & b | c", "((!a) & b) | c"),
+        ("a | b => c", "(a | b) => c"),
+        ("a <=> b => c", "a <=> (b => c)"),
+        ("a => b => c", "(a => b) => c"),
+    ],
+)
+def test_precedence(read, rule, bracketed):
+    head = "features\n r\n  optional\n   a\n   b\n   c\nconstraints\n "
+    assert products(read(head + rule)) == products(read(head + bracketed))
+
+
+def test_imports(write):
+    write(
+        "parts/motor.uvl",
+        "features\n Motor\n  alternative\n   Small\n   Big\n  optional\n   Turbo\nconstraints\n Turbo => Big",
+    )
+    main = "imports\n parts.motor as m\nfeatures\n Car\n  optional\n   m.Motor\n   Tow\nconstraints\n Tow <=> m.Turbo"
+    assert products(kcframe.load(write("car.uvl", main))) == {
+        "Car",
+        "Car m.Motor m.Small",
+        "Car m.Motor m.Big",
+        "Car m.Motor m.Big m.Turbo Tow",
+    }
+    with pytest.raises(InputError, match=r"car.uvl:6: 'Big' is not the root of 'm'"):
+        kcframe.load(write("car.uvl", main.replace("m.Motor", "m.Big")))
+    with pytest.raises(InputError, match="imports itself"):
+        kcframe.load(write("loop.uvl", "imports\n loop\nfeatures\n A\n  optional\n   loop.A"))
+
+
+def test_depth_is_no_limit(read):
+    lines = (f"{' ' * (2 * i + 1)}f{i}\n{' ' * (2 * i + 2)}optional\n" for i in range(1200))
+    text = f"features\n{''.join(lines)}{' ' * 2401}last\nconstraints\n {'(' * 5000}f0{')' * 5000}"
+    assert kcframe.compile(read(text)).count() == 1201
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("features\n r\n  optional\n   Integer n", "model:4: Integer features are not supported"),
+        ("features\n r cardinality [1..3]", "model:2: feature cardinality is not supported"),
+        (
+            "features\n r {p 1}\nconstraints\n sum(p) < 3",
+            "model:4: arithmetic and text constraints are not",
+        ),
+        ("features\n r\nconstraints\n r => s", "model:4: unknown variable 's'"),
+        ("features\n r\nconstraints\n r &", "model:4: the expression is incomplete"),
+        ("features\n r\nconstraints\n (r", "model:4: a bracket is never closed"),
+        ("features\n r\n  or\n   a\n   a", "model:5: variable 'a' is declared twice"),
+        ("features\n r\n  a", "model:3: expected mandatory, optional, or, alternative"),
+        ("features\n r\n  or", "model:3: the group or has no features"),
+        ("features\n r\n    or\n      a\n   or", "model:5: the indentation matches no line"),
+        ("features\n r\n s", "model:3: 'features' needs exactly one root"),
+        ("features\n my root", "model:2: unexpected 'root'; put a name"),
+        ("features\n r /* open", "model:2: a comment is never closed"),
+        ("imports\n absent\nfeatures\n absent.R", "model:4: cannot read absent.uvl"),
+    ],
+)
+def test_errors(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
