@@ -42,7 +42,7 @@ def run_limited(
     sys.stderr.flush()
     reading, writing = os.pipe()
     parent, child = os.getpid(), 0
-    # Until both sides are ready, an interrupt could orphan the child or run the caller's code twice.
+    # Until both sides are ready, an interrupt could orphan the child or run the caller twice.
     unblocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         child = os.fork()

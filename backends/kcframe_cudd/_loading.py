@@ -1,4 +1,4 @@
-"""Imports dd.cudd without networkx, which dd loads only to draw and which costs most of the time."""
+"""Imports dd.cudd without networkx, which dd needs only to draw but which takes longest."""
 
 import sys
 from importlib import import_module

@@ -18,7 +18,7 @@ _GROWTH_WHILE_SIFTING = 1.05
 _SIFTING_ALLOWANCE = 30_000_000
 _SIFTING_PER_APPLY = 4
 # A finished diagram has an allowance of its own, and is sifted while that shrinks it enough.
-_FINAL_ALLOWANCE = 15_000_000
+_FINAL_ALLOWANCE = 25_000_000
 _WORTHWHILE = 0.9
 
 

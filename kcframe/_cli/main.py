@@ -31,7 +31,10 @@ def main() -> NoReturn:
     gc.disable()
     warnings.simplefilter("always", KcframeWarning)
     warnings.showwarning = lambda text, *_: _say(f"warning: {text}")
-    sys.exit(_run())
+    code = _run()
+    sys.stderr.flush()
+    # Tearing the interpreter down would take a tenth of a short run.
+    os._exit(code)
 
 
 def _say(message: str) -> None:
@@ -52,8 +55,7 @@ def _run() -> int:
         _say("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:
-        # The reader has all that it wants; flushing again at exit must not complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass  # Whoever reads the output has all that they want.
     except KcframeError as error:
         _say(f"error: {error}")
         if type(error) is KcframeError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import repeat
 
 from kcframe._compiling.workshop import DEFAULT_BACKEND
 from kcframe._errors import unknown
@@ -42,7 +43,7 @@ def chosen_backend(problem: Problem, settings: Settings) -> str:
     if (
         all(isinstance(each, Table) for each in constraints)
         or any(len(each.values) > _WIDEST_FOR_SEARCH for each in variables)
-        or any(_defeats_search(each, len(variables)) for each in constraints)
+        or any(map(_defeats_search, constraints, repeat(len(variables))))
     ):
         return DEFAULT_BACKEND
     return _SEARCH_BACKEND

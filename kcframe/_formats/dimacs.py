@@ -66,7 +66,8 @@ class _Reader:
         convert, clauses = self._literals.__getitem__, self._clauses
         unfinished: list[int] = []
         last_line = 1
-        for self.line, text in enumerate(self._source.text.split("\n"), start=1):
+        for line, text in enumerate(self._source.text.split("\n"), start=1):
+            self.line = line
             words = text.split()
             if not words:
                 continue

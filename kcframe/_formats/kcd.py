@@ -74,7 +74,8 @@ def read(source: Source) -> Compiled:
     _, version, header_length, length = _PREAMBLE.unpack_from(data)
     if version > VERSION:
         raise source.error(
-            f"the file has format version {version}, newer than this kcframe's {VERSION}; upgrade kcframe"
+            f"the file has format version {version}, newer than this kcframe's {VERSION}; "
+            "upgrade kcframe"
         )
     if len(data) < length:
         raise source.error(f"the file is truncated: it has {len(data)} of its {length} bytes")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._errors import InputError
 from kcframe._formats.source import Source
-from kcframe._formats.tokens import check_size, integer, shown
+from kcframe._formats.tokens import check_size, integer
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
@@ -77,9 +77,7 @@ def read_d4(source: Source) -> Compiled:
             is_node = words[0] in ("o", "a", "t", "f")
             numbers = list(map(integer, words[is_node:]))
             if numbers[-1:] != [0] or (len(numbers) != 2 if is_node else len(numbers) < 3):
-                raise InputError(
-                    f"expected 'o|a|t|f ID 0' or 'PARENT CHILD LITERAL... 0', not {shown(' '.join(words))}"
-                )
+                raise InputError("expected 'o|a|t|f ID 0' or 'PARENT CHILD LITERAL... 0'")
             if is_node and kinds.setdefault(numbers[0], (words[0], line))[1] != line:
                 raise InputError(f"node {numbers[0]} is declared twice")
             if not is_node:

@@ -22,7 +22,7 @@ def read(source: Source) -> Problem:
         raise source.error("the table has a header but no rows", header_line)
     for line, row in rows:
         if len(row) > len(names):
-            message = f"the row has {len(row)} cells, but the header on line {header_line} has {len(names)}"
+            message = f"the row has {len(row)} cells, but line {header_line} has {len(names)}"
             raise source.error(message, line)
         if len(row) < len(names) or "" in row:
             name = names[[*row, ""].index("")]

@@ -1,11 +1,13 @@
 """Rows of tokens as a Table."""
 
+from __future__ import annotations
+
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 
 from kcframe._formats.tokens import integer
-from kcframe._model.table import ANY
+from kcframe._model.table import ANY, Table
 from kcframe._model.variable import Variable
 
 _OUTSIDE = -2
@@ -17,23 +19,41 @@ class _Positions(dict[str, int]):
     def __init__(self, variable: Variable) -> None:
         super().__init__({"*": ANY})
         self._variable = variable
+        self.met_outsider = False
 
     def __missing__(self, token: str) -> int:
         symbolic = isinstance(self._variable.values[0], str)
         value = token if symbolic else integer(token)
         position = self[token] = self._variable._positions.get(value, _OUTSIDE)
+        self.met_outsider |= position == _OUTSIDE
         return position
 
 
-def cells_of(variables: Sequence[Variable], columns: Sequence[Sequence[str]]) -> "array[int]":
-    """A row with a value outside its variable's domain matches nothing, and is left out."""
-    width, outside = len(variables), False
-    cells = array("i", bytes(4 * width * len(columns[0])))
-    for place, (variable, column) in enumerate(zip(variables, columns, strict=True)):
-        positions = _Positions(variable)
-        cells[place::width] = array("i", list(map(positions.__getitem__, column)))
-        outside |= _OUTSIDE in positions.values()
-    if not outside:
-        return cells
-    inside = [_OUTSIDE not in cells[row : row + width] for row in range(0, len(cells), width)]
-    return array("i", compress(cells, (keep for keep in inside for _ in variables)))
+class TupleReader:
+    """Converts one file's tuples. It remembers tokens by domain, and whole lists by their text."""
+
+    def __init__(self, columns_of: Callable[[str, int], Sequence[Sequence[str]]]) -> None:
+        self._columns_of = columns_of
+        self._positions: dict[int, _Positions] = {}
+        self._cells: dict[object, array[int]] = {}
+
+    def table(self, variables: Sequence[Variable], text: str) -> Table:
+        key = text, *(id(variable.values) for variable in variables)
+        if key not in self._cells:
+            self._cells[key] = self._converted(variables, self._columns_of(text, len(variables)))
+        return Table._of_cells(variables, self._cells[key])
+
+    def _converted(
+        self, variables: Sequence[Variable], columns: Sequence[Sequence[str]]
+    ) -> array[int]:
+        """A row with a value outside its variable's domain matches nothing, and is left out."""
+        width, outside = len(variables), False
+        cells = array("i", bytes(4 * width * len(columns[0])))
+        for place, (variable, column) in enumerate(zip(variables, columns, strict=True)):
+            positions = self._positions.setdefault(id(variable.values), _Positions(variable))
+            cells[place::width] = array("i", list(map(positions.__getitem__, column)))
+            outside |= positions.met_outsider
+        if not outside:
+            return cells
+        inside = [_OUTSIDE not in cells[row : row + width] for row in range(0, len(cells), width)]
+        return array("i", compress(cells, (keep for keep in inside for _ in variables)))

@@ -9,7 +9,7 @@ from kcframe._errors import InputError, unknown
 from kcframe._formats.markup import Element, at, document
 from kcframe._formats.source import Source
 from kcframe._formats.tokens import INTEGER, check_size, integer, integers, shown
-from kcframe._formats.tuples import cells_of
+from kcframe._formats.tuples import TupleReader
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent
 from kcframe._model.table import ANY, Table
@@ -31,7 +31,7 @@ class _Reader:
     def __init__(self, source: Source, root: Element) -> None:
         self._source, self._root = source, root
         self.problem = Problem()
-        self._cells: dict[object, array[int]] = {}
+        self._tuples = TupleReader(_columns)
         root.allow("presentation", "domains", "variables", "relations", "predicates", "constraints")
         self._declare()
         self._definitions = self._named("relations", "relation") | self._named(
@@ -132,10 +132,7 @@ class _Reader:
             return
         if semantics not in ("supports", "conflicts"):
             raise unknown("semantics", semantics, ("supports", "conflicts", "soft"))
-        key = relation["name"], *(id(variable.values) for variable in scope)
-        if key not in self._cells:
-            self._cells[key] = cells_of(scope, _columns(relation.text, len(scope)))
-        table = Table._of_cells(scope, self._cells[key])
+        table = self._tuples.table(scope, relation.text)
         self.problem.add(table if semantics == "supports" else ~table)
 
     def _soft(self, relation: Element, scope: list[Variable]) -> None:

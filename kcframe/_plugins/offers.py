@@ -1,4 +1,7 @@
-"""What a plugin can offer. Each hook returns a list of one of these."""
+"""What a plugin can offer. Each hook returns a list of one of these.
+
+The classes have no generated comparison or repr: making those would slow every start.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
     from kcframe._settings import Settings
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Structure:
     """Which variables occur together, for an order or a vtree to be chosen from."""
 
@@ -27,7 +30,7 @@ class Structure:
     seed: int
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Option:
     """A setting that belongs to one offer. It has its default's type; a tuple holds names."""
 
@@ -36,7 +39,7 @@ class Option:
     summary: str
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Offer:
     """What all offers have."""
 
@@ -49,7 +52,7 @@ class Offer:
     """Compilers and techniques find theirs in `settings.options`, as "OFFER.OPTION"."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Backend(Offer):
     """A bottom-up backend. The last four fields are the settings that suit it."""
 
@@ -67,7 +70,7 @@ class Backend(Offer):
     reorder: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Compiler(Offer):
     """Compiles a whole problem in its own way. It is chosen like a backend."""
 
@@ -77,7 +80,7 @@ class Compiler(Offer):
     interruptible: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Technique(Offer):
     """Wraps compilation: `apply(problem, settings, proceed)` may call `proceed`, or replace it."""
 
@@ -87,7 +90,7 @@ class Technique(Offer):
     """The capabilities that the backend must have."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Order(Offer):
     """`arrange(structure, argument)` lists every variable's index once, top first."""
 
@@ -97,7 +100,7 @@ class Order(Offer):
     """What may follow the name after a colon, such as "PATH"; empty if nothing may."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class VtreeShape(Offer):
     """`build(structure, order, argument)` gives a vtree over all variables."""
 
@@ -106,7 +109,7 @@ class VtreeShape(Offer):
     argument: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Schedule(Offer):
     """`run(operands, combiner, argument)` combines three or more operands into one."""
 
@@ -115,7 +118,7 @@ class Schedule(Offer):
     argument: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Reader(Offer):
     """A file format. The reader whose `recognise` gives most, from 0 (no) to 1 (sure), reads."""
 

@@ -1,6 +1,7 @@
 """The graph of variables that share a constraint, and the trees that an order makes of it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from kcframe.plugin import Structure
 
@@ -18,7 +19,7 @@ def primal_graph(structure: Structure) -> Graph:
             for variable in scope:
                 neighbours[variable].update(scope)
         else:
-            for left, right in zip(scope, scope[1:], strict=False):
+            for left, right in pairwise(scope):
                 neighbours[left].add(right)
                 neighbours[right].add(left)
     return [sorted(others - {variable}) for variable, others in enumerate(neighbours)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, reduce
+from itertools import pairwise
 
 from kcframe.plugin import Combiner, Operand, Vtree
 
@@ -16,7 +17,7 @@ def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str)
         owned.setdefault(vtree.cover(operand.first, operand.last), []).append(operand)
     # Subtrees that hold nothing are passed over, so a small formula in a large vtree stays cheap.
     nodes = sorted(owned)
-    forks = {vtree.cover(a // 2, (b + 1) // 2) for a, b in zip(nodes, nodes[1:], strict=False)}
+    forks = {vtree.cover(a // 2, (b + 1) // 2) for a, b in pairwise(nodes)}
     finished: list[tuple[int, Operand]] = []
     for node in sorted(forks | owned.keys(), key=lambda node: ranks[node][1]):
         lowest, rank = ranks[node]

@@ -116,7 +116,7 @@ class _File:
         if rest and rest[0].text == "cardinality":
             raise self._source.error("feature cardinality is not supported", name.line)
         if rest and (rest[0].kind, rest[-1].kind) != ("{", "}"):
-            message = f"unexpected {shown(rest[0].text)}; put a name with spaces or signs in double quotes"
+            message = f"unexpected {shown(rest[0].text)}; put a name like this in double quotes"
             raise self._source.error(message, name.line)
         feature = self._declared(name)
         for key, *value in _items(rest[1:-1]):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from array import array
 from collections.abc import Callable, Sequence
 from itertools import combinations, pairwise, product
 
@@ -13,11 +12,10 @@ from kcframe._formats.functional import Call, Term, call
 from kcframe._formats.intension import MAX_COMBINATIONS, constraint_of, separable
 from kcframe._formats.markup import Element
 from kcframe._formats.tokens import INTEGER, integer, integers, shown
-from kcframe._formats.tuples import cells_of
+from kcframe._formats.tuples import TupleReader
 from kcframe._formats.xcsp3.names import NOTES, Names, tuples
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.sequences import AllDifferent, Automaton
-from kcframe._model.table import Table
 from kcframe._model.values import Value
 from kcframe._model.variable import Variable
 
@@ -35,7 +33,7 @@ class Translator:
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._cells: dict[object, array[int]] = {}
+        self._tuples = TupleReader(_columns)
         self._kinds: dict[str, tuple[Callable[[Element], Constraint], tuple[str, ...]]] = {
             "extension": (self._extension, ("list", "supports", "conflicts")),
             "intension": (self._intension, ("function",)),
@@ -102,10 +100,7 @@ class Translator:
         if len(element.children) != 2 or not variables:
             raise InputError("<extension> needs variables, and either <supports> or <conflicts>")
         listed = element.find("supports") or element.child("conflicts")
-        key = listed.text, *(id(variable.values) for variable in variables)
-        if key not in self._cells:
-            self._cells[key] = cells_of(variables, _columns(listed.text, len(variables)))
-        table = Table._of_cells(variables, self._cells[key])
+        table = self._tuples.table(variables, listed.text)
         return table if listed.tag == "supports" else ~table
 
     def _intension(self, element: Element) -> Constraint:

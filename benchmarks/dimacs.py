@@ -1,0 +1,60 @@
+"""Whole-process seconds on the corpus's DIMACS files, with each backend beside its peers."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from statistics import geometric_mean
+
+from measuring import Run, corpus_parser, kcframe, known_answers, print_table, timed
+
+# Each suite's time limit, and its backends with their peers.
+SUITES: dict[str, tuple[int, dict[str, list[str]]]] = {
+    "top-down": (60, {"ddg": ["d4", "tididi"]}),
+    "bottom-up": (20, {"mdd": [], "cudd": ["cudd"], "sdd": ["pysdd"]}),
+}
+
+
+def main() -> None:
+    parser = corpus_parser(__doc__)
+    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("--jobs", type=int, default=1, help="files at a time")
+    arguments = parser.parse_args()
+    shared, (timeout, backends) = arguments.shared, SUITES[arguments.suite]
+    known = known_answers(shared)
+    files = [name for name in known if name.endswith((".cnf", ".dimacs"))]
+
+    def measure(name: str) -> dict[str, Run | None]:
+        path, runs = shared / "corpus" / name, {}
+        for backend, peers in backends.items():
+            run = runs[backend] = timed(kcframe("compile", path, "--backend", backend), timeout)
+            if run and run.answer["count"] != known[name]["count"]:
+                raise SystemExit(f"{backend} counts {name} wrongly")
+            for peer in peers:
+                runs[f"peer {peer}"] = timed([shared / "tools/peer.py", peer, path], timeout)
+        return runs
+
+    results: list[dict[str, Run | None]] = []
+
+    def rows() -> Iterator[list[object]]:
+        with ThreadPoolExecutor(arguments.jobs) as pool:
+            for name, runs in zip(files, pool.map(measure, files), strict=True):
+                results.append(runs)
+                yield [name, *(f"{run.seconds:.2f}" if run else "" for run in runs.values())]
+        yield ["solved", *(sum(bool(runs[column]) for runs in results) for column in results[0])]
+
+    columns = [c for name, peers in backends.items() for c in (name, *(f"peer {p}" for p in peers))]
+    print_table(["file", *columns], rows())
+    for backend, peers in backends.items():
+        own = [runs[backend] for runs in results]
+        print(f"{backend}: at most {max(run.megabytes for run in own if run):.0f} MB")
+        for rivals in [[peer] for peer in peers] + [peers] * (len(peers) > 1):
+            ratios = [
+                min(theirs) / run.seconds
+                for run, runs in zip(own, results, strict=True)
+                if run and (theirs := [r.seconds for peer in rivals if (r := runs[f"peer {peer}"])])
+            ]
+            speedup, name = geometric_mean(ratios), " or ".join(rivals)
+            print(f"{backend}: {speedup:.2f} times as fast as {name}, on {len(ratios)} files")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""The Renault models: compiling, loading a saved file, and interactive configuration."""
+
+import contextlib
+import io
+import os
+import random
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import mean, median
+from typing import Any
+
+import kcframe
+from measuring import corpus_parser, known_answers, print_table, timed
+from measuring import kcframe as command
+
+Domains = dict[str, list[Any]]
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def compare_compiling(shared: Path) -> None:
+    rows = []
+    for size in "small", "medium", "big":
+        name = f"renault/{size}.xml"
+        path = shared / "corpus" / name
+        runs = [run for _ in range(5) if (run := timed(command("compile", path), 600))]
+        baseline = timed([shared / "tools/baseline_csp.py", path], 600)
+        assert baseline and runs[0].answer["count"] == known_answers(shared)[name]["count"]
+        own = median(run.seconds for run in runs)
+        figures = f"{own:.2f}", f"{baseline.seconds:.2f}", f"{baseline.seconds / own:.1f}"
+        rows.append([name, runs[0].answer["nodes"], f"{runs[0].megabytes:.0f}", *figures])
+    print_table(["model", "nodes", "MB", "seconds", "baseline", "ratio"], rows)
+
+
+def compare_loading(path: Path, compiled: kcframe.Compiled) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        compiled.save(saved := Path(folder) / "big.kcd")
+        loading = median(seconds(lambda: kcframe.load(saved).count()) for _ in range(9))
+    compiling = median(
+        seconds(lambda: kcframe.compile(kcframe.load(path)).count()) for _ in range(3)
+    )
+    print(
+        f"load and count: {loading * 1000:.1f} ms, {compiling / loading:.0f} times faster than compiling"
+    )
+
+
+def session(
+    seed: int, domains: Domains, step: Callable[[str, Any], Domains]
+) -> tuple[list[float], Domains]:
+    """Random choices until one product is left; each step's time, and that product."""
+    generator, times = random.Random(seed), []
+    while undecided := [name for name, values in domains.items() if len(values) > 1]:
+        name = generator.choice(undecided)
+        value = generator.choice(domains[name])
+        start = time.perf_counter()
+        domains = step(name, value)
+        times.append(time.perf_counter() - start)
+    return times, domains
+
+
+def on_kcframe(compiled: kcframe.Compiled) -> Callable[[str, Any], Domains]:
+    configurator = compiled.configurator()
+
+    def step(name: str, value: Any) -> Domains:
+        configurator.assign(name, value)
+        return configurator.domains()
+
+    return step
+
+
+def baseline_bdd(shared: Path, path: Path) -> dict[str, Any]:
+    """The variables of the baseline script, run up to where it would end the process."""
+    script = (shared / "tools/baseline_csp.py").read_text().replace("os._exit(0)", "")
+    sys.argv[1:] = [str(path)]
+    variables: dict[str, Any] = {}
+    with contextlib.redirect_stdout(io.StringIO()):
+        exec(script, variables)
+    return variables
+
+
+def on_cudd(baseline: dict[str, Any], first: Domains) -> Callable[[str, Any], Domains]:
+    """Conjoin the choice, then test each value that was still open by implication."""
+    literal, current, domains = baseline["literal"], baseline["result"], first
+
+    def step(name: str, value: Any) -> Domains:
+        nonlocal current, domains
+        current &= literal[name, str(value)]
+        domains = {
+            each: [v for v in values if len(values) == 1 or not current <= ~literal[each, str(v)]]
+            for each, values in domains.items()
+        }
+        return domains
+
+    return step
+
+
+def compare_configuring(
+    shared: Path, path: Path, compiled: kcframe.Compiled, sessions: int
+) -> None:
+    first, baseline = compiled.domains(), baseline_bdd(shared, path)
+    own, theirs = [], []
+    for seed in range(sessions):
+        own_times, own_product = session(seed, first, on_kcframe(compiled))
+        their_times, their_product = session(seed, first, on_cudd(baseline, first))
+        assert own_product == their_product
+        own += own_times
+        theirs += their_times
+    ratio = mean(theirs) / mean(own)
+    print(
+        f"a step: {mean(own) * 1000:.3f} ms; on dd.cudd {mean(theirs) * 1000:.1f} ms; ratio {ratio:.0f}"
+    )
+
+
+def main() -> None:
+    parser = corpus_parser(__doc__)
+    parser.add_argument("--sessions", type=int, default=10)
+    arguments = parser.parse_args()
+    path = arguments.shared / "corpus/renault/big.xml"
+    compare_compiling(arguments.shared)
+    compiled = kcframe.compile(kcframe.load(path))
+    compare_loading(path, compiled)
+    compare_configuring(arguments.shared, path, compiled, arguments.sessions)
+    sys.stdout.flush()
+    # The baseline's manager would be freed before its nodes, which dd complains of.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

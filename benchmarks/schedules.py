@@ -1,0 +1,160 @@
+"""Apply-order heuristics against a random order, against the optimum, and on 100,000 operands."""
+
+import argparse
+import random
+import time
+from itertools import pairwise, product
+from statistics import geometric_mean
+
+from matplotlib.figure import Figure
+
+import kcframe
+from kcframe.plugin import Formula
+from measuring import print_table
+
+SCHEDULES = [
+    "random",
+    "input",
+    "balanced",
+    "smallest",
+    "element-bound",
+    "shared",
+    "vtree",
+    "vtree:smallest",
+    "vtree:element-bound",
+    "top-down",
+    "bottom-up-left",
+    "bottom-up-right",
+]
+SHAPES = ["balanced", "left-linear", "right-linear"]
+RATIOS = [0.5, 1, 2, 3, 4, 5]
+
+# Seconds in applies, and the largest result.
+Cost = tuple[float, int]
+
+
+def random_formula(form: str, variables: int, terms: int, seed: int) -> kcframe.Problem:
+    generator, problem = random.Random(f"{form} {terms} {seed}"), kcframe.Problem()
+    declared = [problem.boolean(f"x{index}") for index in range(variables)]
+    rows = [
+        [v == (generator.random() < 0.5) for v in generator.sample(declared, 3)]
+        for _ in range(terms)
+    ]
+    if form == "cnf":
+        problem.add(*map(kcframe.any_of, rows))
+    else:
+        problem.add(Formula("or", map(kcframe.all_of, rows)))
+    return problem
+
+
+def trace(
+    problem: kcframe.Problem, backend: str, shape: str, schedule: str, timeout: float
+) -> kcframe.Statistics:
+    return kcframe.compile(
+        problem,
+        backend=backend,
+        order="input",
+        vtree=shape,
+        schedule=schedule,
+        reorder=False,
+        simplify=False,
+        trace=True,
+        timeout=timeout,
+    ).statistics
+
+
+def cost(problem: kcframe.Problem, shape: str, schedule: str, timeout: float) -> Cost | None:
+    try:
+        steps = trace(problem, "sdd", shape, schedule, timeout).trace
+    except kcframe.LimitError:
+        return None
+    return sum(step.seconds for step in steps), max(step.result for step in steps)
+
+
+def against_random(seeds: int, timeout: float, picture: str) -> None:
+    """An instance counts only where the random schedule and the other one both finish."""
+    ratios: dict[tuple[str, str, float], list[tuple[float, float]]] = {
+        key: [] for key in product(SCHEDULES, SHAPES, RATIOS)
+    }
+    unfinished = dict.fromkeys(SCHEDULES, 0)
+    for shape, ratio, form, seed in product(SHAPES, RATIOS, ("cnf", "dnf"), range(seeds)):
+        problem = random_formula(form, 28, int(28 * ratio), seed)
+        costs = {name: cost(problem, shape, name, timeout) for name in SCHEDULES}
+        for name, own in costs.items():
+            unfinished[name] += own is None
+            if own and (base := costs["random"]):
+                ratios[name, shape, ratio].append((own[0] / base[0], own[1] / base[1]))
+
+    def summary(name: str, shape: str, among: list[float], measure: int) -> float:
+        found = [pair[measure] for ratio in among for pair in ratios[name, shape, ratio]]
+        return geometric_mean(found) if found else float("nan")
+
+    cells = list(product(SHAPES, enumerate(("time", "peak"))))
+    print_table(
+        ["schedule", *(f"{shape} {label}" for shape, (_, label) in cells), "unfinished"],
+        (
+            [
+                name,
+                *(f"{summary(name, shape, RATIOS, at):.2f}" for shape, (at, _) in cells),
+                unfinished[name],
+            ]
+            for name in SCHEDULES
+        ),
+    )
+    figure = Figure(figsize=(11, 6), layout="constrained")
+    grid = figure.subplots(2, len(SHAPES), sharex=True, sharey="row")
+    for shape, (measure, label) in cells:
+        axes = grid[measure][SHAPES.index(shape)]
+        for number, name in enumerate(SCHEDULES):
+            curve = [summary(name, shape, [ratio], measure) for ratio in RATIOS]
+            axes.plot(RATIOS, curve, "o-" if number < 10 else "s--", label=name, markersize=3)
+        axes.set(title=f"{shape}: {label} against random", yscale="log")
+        axes.grid(alpha=0.3)
+    figure.supxlabel("clauses or terms per variable")
+    figure.legend(*grid[0][0].get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(picture, dpi=80)
+
+
+def against_optimum_and_at_scale(seeds: int) -> None:
+    problems = [random_formula("cnf", 12, 10, seed) for seed in range(seeds)]
+
+    def totals(name: str) -> list[int]:
+        traces = (trace(each, "mdd", "right-linear", name, 600).trace for each in problems)
+        return [sum(step.result for step in steps) for steps in traces]
+
+    def overhead(name: str, operands: int) -> str:
+        problem = kcframe.Problem()
+        variables = [problem.boolean(str(index)) for index in range(operands + 1)]
+        # Each operand is false, so every apply is trivial and only the schedule's work is left.
+        problem.add(*(a.among([]) | b.among([]) for a, b in pairwise(variables)))
+        start = time.perf_counter()
+        kcframe.compile(problem, order="input", schedule=name, reorder=False, simplify=False)
+        return f"{time.perf_counter() - start:.1f}"
+
+    best = totals("optimal")
+    print_table(
+        ["schedule", "total size against the optimum", "seconds, 10,000 operands", "100,000"],
+        (
+            [
+                name,
+                f"{geometric_mean(own / least for own, least in zip(totals(name), best, strict=True)):.2f}",
+                overhead(name, 10_000),
+                overhead(name, 100_000),
+            ]
+            for name in SCHEDULES
+        ),
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1, help="formulas of each form and ratio")
+    parser.add_argument("--timeout", type=float, default=2, help="seconds for one compilation")
+    parser.add_argument("--plot", default="schedules.png")
+    arguments = parser.parse_args()
+    against_optimum_and_at_scale(30)
+    against_random(arguments.seeds, arguments.timeout, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
