@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
@@ -42,13 +43,13 @@ def compare_compiling(shared: Path) -> None:
 def compare_loading(path: Path, compiled: kcframe.Compiled) -> None:
     with tempfile.TemporaryDirectory() as folder:
         compiled.save(saved := Path(folder) / "big.kcd")
-        loading = median(seconds(lambda: kcframe.load(saved).count()) for _ in range(9))
+        loading = median(
+            seconds(lambda: kcframe.compile(kcframe.load(saved)).count()) for _ in range(9)
+        )
     compiling = median(
         seconds(lambda: kcframe.compile(kcframe.load(path)).count()) for _ in range(3)
     )
-    print(
-        f"load and count: {loading * 1000:.1f} ms, {compiling / loading:.0f} times faster than compiling"
-    )
+    print(f"load and count: {loading * 1000:.1f} ms, {compiling / loading:.0f} times faster")
 
 
 def session(
@@ -86,17 +87,30 @@ def baseline_bdd(shared: Path, path: Path) -> dict[str, Any]:
 
 
 def on_cudd(baseline: dict[str, Any], first: Domains) -> Callable[[str, Any], Domains]:
-    """Conjoin the choice, then test each value that was still open by implication."""
-    literal, current, domains = baseline["literal"], baseline["result"], first
+    """Conjoins the choice, then reads all valid values off in one walk over the BDD."""
+    bdd, current, values = baseline["bdd"], baseline["result"], baseline["values"]
+    names, false = list(baseline["level"]), bdd.false
+    starts = [*(bdd.level_of_var(f"{name}_b0") for name in names), len(bdd.vars)]
 
     def step(name: str, value: Any) -> Domains:
-        nonlocal current, domains
-        current &= literal[name, str(value)]
-        domains = {
-            each: [v for v in values if len(values) == 1 or not current <= ~literal[each, str(v)]]
-            for each, values in domains.items()
-        }
-        return domains
+        nonlocal current
+        current &= baseline["literal"][name, str(value)]
+        domains, frontier = {}, {current}
+        for each, (start, end) in zip(names, pairwise(starts), strict=True):
+            paths = [(node, 0) for node in frontier]
+            for level in range(start, end):
+                bit, longer = 1 << (level - start), []
+                for node, code in paths:
+                    low = high = node
+                    if node.level == level:
+                        low, high = (
+                            (~node.low, ~node.high) if node.negated else (node.low, node.high)
+                        )
+                    longer += [p for p in ((low, code), (high, code | bit)) if p[0] != false]
+                paths = longer
+            frontier = {node for node, _ in paths}
+            domains[each] = [int(values[each][code]) for code in sorted({c for _, c in paths})]
+        return {each: domains[each] for each in first}
 
     return step
 
@@ -113,14 +127,12 @@ def compare_configuring(
         own += own_times
         theirs += their_times
     ratio = mean(theirs) / mean(own)
-    print(
-        f"a step: {mean(own) * 1000:.3f} ms; on dd.cudd {mean(theirs) * 1000:.1f} ms; ratio {ratio:.0f}"
-    )
+    print(f"a step: {mean(own) * 1000:.3f} ms; dd.cudd {mean(theirs) * 1000:.1f} ms; {ratio:.0f}x")
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
-    parser.add_argument("--sessions", type=int, default=10)
+    parser.add_argument("--sessions", type=int, default=20)
     arguments = parser.parse_args()
     path = arguments.shared / "corpus/renault/big.xml"
     compare_compiling(arguments.shared)

@@ -3,7 +3,9 @@
 import argparse
 import random
 import time
+from collections import defaultdict
 from itertools import pairwise, product
+from operator import truediv
 from statistics import geometric_mean
 
 from matplotlib.figure import Figure
@@ -26,8 +28,13 @@ SCHEDULES = [
     "bottom-up-left",
     "bottom-up-right",
 ]
-SHAPES = ["balanced", "left-linear", "right-linear"]
-RATIOS = [0.5, 1, 2, 3, 4, 5]
+# Clauses or terms per variable. On a left-linear vtree, PySDD finishes nothing from 0.5 up.
+RATIOS = {
+    "balanced": [0.5, 1, 2, 3, 4],
+    "left-linear": [0.15, 0.2, 0.25, 0.3],
+    "right-linear": [0.5, 1, 2, 3, 4],
+}
+SHAPES = list(RATIOS)
 
 # Seconds in applies, and the largest result.
 Cost = tuple[float, int]
@@ -73,11 +80,10 @@ def cost(problem: kcframe.Problem, shape: str, schedule: str, timeout: float) ->
 
 def against_random(seeds: int, timeout: float, picture: str) -> None:
     """An instance counts only where the random schedule and the other one both finish."""
-    ratios: dict[tuple[str, str, float], list[tuple[float, float]]] = {
-        key: [] for key in product(SCHEDULES, SHAPES, RATIOS)
-    }
+    ratios: defaultdict[tuple[str, str, float], list[tuple[float, float]]] = defaultdict(list)
     unfinished = dict.fromkeys(SCHEDULES, 0)
-    for shape, ratio, form, seed in product(SHAPES, RATIOS, ("cnf", "dnf"), range(seeds)):
+    cases = [(shape, ratio) for shape in SHAPES for ratio in RATIOS[shape]]
+    for (shape, ratio), form, seed in product(cases, ("cnf", "dnf"), range(seeds)):
         problem = random_formula(form, 28, int(28 * ratio), seed)
         costs = {name: cost(problem, shape, name, timeout) for name in SCHEDULES}
         for name, own in costs.items():
@@ -95,19 +101,21 @@ def against_random(seeds: int, timeout: float, picture: str) -> None:
         (
             [
                 name,
-                *(f"{summary(name, shape, RATIOS, at):.2f}" for shape, (at, _) in cells),
+                *(f"{summary(name, shape, RATIOS[shape], at):.2f}" for shape, (at, _) in cells),
                 unfinished[name],
             ]
             for name in SCHEDULES
         ),
     )
     figure = Figure(figsize=(11, 6), layout="constrained")
-    grid = figure.subplots(2, len(SHAPES), sharex=True, sharey="row")
+    grid = figure.subplots(2, len(SHAPES), sharex="col", sharey="row")
     for shape, (measure, label) in cells:
         axes = grid[measure][SHAPES.index(shape)]
         for number, name in enumerate(SCHEDULES):
-            curve = [summary(name, shape, [ratio], measure) for ratio in RATIOS]
-            axes.plot(RATIOS, curve, "o-" if number < 10 else "s--", label=name, markersize=3)
+            curve = [summary(name, shape, [ratio], measure) for ratio in RATIOS[shape]]
+            axes.plot(
+                RATIOS[shape], curve, "o-" if number < 10 else "s--", label=name, markersize=3
+            )
         axes.set(title=f"{shape}: {label} against random", yscale="log")
         axes.grid(alpha=0.3)
     figure.supxlabel("clauses or terms per variable")
@@ -137,7 +145,7 @@ def against_optimum_and_at_scale(seeds: int) -> None:
         (
             [
                 name,
-                f"{geometric_mean(own / least for own, least in zip(totals(name), best, strict=True)):.2f}",
+                f"{geometric_mean(map(truediv, totals(name), best)):.2f}",
                 overhead(name, 10_000),
                 overhead(name, 100_000),
             ]
@@ -148,8 +156,8 @@ def against_optimum_and_at_scale(seeds: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=1, help="formulas of each form and ratio")
-    parser.add_argument("--timeout", type=float, default=2, help="seconds for one compilation")
+    parser.add_argument("--seeds", type=int, default=2, help="formulas of each form and ratio")
+    parser.add_argument("--timeout", type=float, default=4, help="seconds for one compilation")
     parser.add_argument("--plot", default="schedules.png")
     arguments = parser.parse_args()
     against_optimum_and_at_scale(30)

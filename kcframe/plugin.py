@@ -9,10 +9,12 @@ from kcframe._diagrams.vtree import Vtree
 from kcframe._formats.source import Source
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.sums import Sum
+from kcframe._model.values import Value
 from kcframe._plugins.hooks import hookimpl
 from kcframe._plugins.offers import (
     Backend,
     Compiler,
+    Form,
     Option,
     Order,
     Reader,
@@ -22,12 +24,14 @@ from kcframe._plugins.offers import (
     VtreeShape,
 )
 from kcframe._plugins.registry import registered
+from kcframe._queries.results import Choices, Solution
 from kcframe._settings import Settings
 
 __all__ = [
     "Backend",
     "BuildsDecisions",
     "BuildsTables",
+    "Choices",
     "Circuit",
     "CircuitBuilder",
     "Clause",
@@ -35,6 +39,7 @@ __all__ = [
     "Compiler",
     "Engine",
     "EngineSpec",
+    "Form",
     "Formula",
     "Literal",
     "LogEncoding",
@@ -46,10 +51,12 @@ __all__ = [
     "Schedule",
     "SearchTask",
     "Settings",
+    "Solution",
     "Source",
     "Structure",
     "Sum",
     "Technique",
+    "Value",
     "Vtree",
     "VtreeShape",
     "hookimpl",

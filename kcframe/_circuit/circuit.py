@@ -78,9 +78,13 @@ class Circuit:
         """Arcs that do not lead to false."""
         return self._kernel.edges
 
+    def arrays(self) -> list[array[int]]:
+        """Its labels, widths, children and values."""
+        return [array("i", each) for each in self._kernel.arrays()]
+
     def __iter__(self) -> Iterator[tuple[int, list[tuple[int, int]]]]:
         """Each inner node, from number 2 up, as its label and its (value, child) arcs."""
-        labels, widths, children, values = (array("i", each) for each in self._kernel.arrays())
+        labels, widths, children, values = self.arrays()
         arcs = zip(values, children, strict=True)
         for label, width in zip(labels, widths, strict=True):
             yield label, list(islice(arcs, width))
@@ -107,8 +111,10 @@ class CircuitBuilder:
     def __init__(self, sizes: Sequence[int]) -> None:
         self._kernel = kernel.Builder(sizes)
 
-    def decide(self, variable: int, children: Sequence[int]) -> int:
-        """The node that goes on to `children[value]`; they must not mention `variable`."""
+    def decide(self, variable: int, children: Sequence[int] | dict[int, int]) -> int:
+        """The node that goes on to `children[value]`, or to false if that is absent."""
+        if isinstance(children, dict):
+            return self._kernel.decide_sparse(variable, sorted(children.items()))
         return self._kernel.decide(variable, children)
 
     def conjoin(self, children: Sequence[int]) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
+from typing import Any
 
 import click
 
@@ -57,12 +58,13 @@ def _plugins(json: bool) -> None:
     data: dict[str, object] = {}
     lines = []
     for kind, word in KINDS.items():
-        entries = [
+        entries: list[dict[str, Any]] = [
             {
                 "name": offer.name,
                 "summary": offer.summary,
                 "plugin": plugin,
                 "unavailable": why_unavailable(offer),
+                "options": {f"{offer.name}.{each.name}": each.summary for each in offer.options},
             }
             for offer, plugin in found.offers.values()
             if isinstance(offer, kind)
@@ -72,6 +74,7 @@ def _plugins(json: bool) -> None:
         for entry in entries:
             note = f" (unavailable: {entry['unavailable']})" if entry["unavailable"] else ""
             lines.append(f"  {entry['name']:<17} {entry['summary']}{note}")
+            lines += [f"    --set {name}: {summary}" for name, summary in entry["options"].items()]
     data["failed"] = found.failures
     lines += ["failed to load"] * bool(found.failures)
     lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]

@@ -108,7 +108,7 @@ class Request:
     @property
     def problem(self) -> Problem:
         """The variables, costs and weights, whether or not the model is compiled."""
-        return self.model if isinstance(self.model, Problem) else self.model._problem
+        return self.model if isinstance(self.model, Problem) else self.model.problem
 
     @cached_property
     def assumptions(self) -> list[Choice]:

@@ -57,6 +57,7 @@ def _compile(request: Request) -> Answer:
         "edges": compiled.edges,
         "peak_nodes": statistics.peak_nodes,
         "seconds": round(statistics.seconds, 4),
+        **statistics.details,
     }
     answer = Answer(data, [f"{key.replace('_', ' ')}: {value}" for key, value in data.items()])
     if output:

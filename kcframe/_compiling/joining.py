@@ -22,7 +22,7 @@ def joined(
     def cube(indexes: Sequence[int], masks: Sequence[int]) -> int:
         node = Circuit.TRUE
         for index, mask in zip(reversed(indexes), reversed(masks), strict=True):
-            node = builder.decide(index, [Circuit.FALSE] * (mask.bit_length() - 1) + [node])
+            node = builder.decide(index, {mask.bit_length() - 1: node})
         return node
 
     def cubes_of(leader: int) -> list[int]:

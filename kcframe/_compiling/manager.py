@@ -33,7 +33,7 @@ class Manager:
     """
 
     def __init__(self, model: Problem | Compiled, **options: Unpack[Options]) -> None:
-        problem = model if isinstance(model, Problem) else model._problem
+        problem = model if isinstance(model, Problem) else model.problem
         self._problem = problem._with_constraints(())
         self._workshop = Workshop(resolve(options), self._problem.variables)
         self._lock = threading.RLock()

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import shutil
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import KcframeError, LimitError, UnsupportedError, unknown
 from kcframe._files import PathLike
 from kcframe._model.values import spell
+from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 
 READABLE_NODES = 300
@@ -26,14 +28,14 @@ def picture_format(path: PathLike) -> str:
 
 
 def drawn(compiled: Compiled, format: str, max_nodes: int | None = None) -> bytes:
-    circuit = compiled._circuit_for("draw")
+    circuit, variables = compiled.picture()
     most = READABLE_NODES if max_nodes is None else max_nodes
     if circuit.nodes > most:
         raise LimitError(
             f"the diagram is too large to read: it has {circuit.nodes:,} nodes, and the limit is "
             f"{most:,}; raise it with --max-nodes"
         )
-    text = _dot(compiled, circuit).encode()
+    text = _dot(circuit, variables).encode()
     if format == "dot":
         return text
     if (program := shutil.which("dot")) is None:
@@ -52,7 +54,7 @@ def _quoted(text: str) -> str:
     return '"' + printable.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'
 
 
-def _dot(compiled: Compiled, circuit: Circuit) -> str:
+def _dot(circuit: Circuit, variables: Sequence[Variable]) -> str:
     """Arcs to false are left out, and values that share a child share an arc."""
     terminal = min(circuit.root, Circuit.TRUE)
     lines = [
@@ -67,7 +69,7 @@ def _dot(compiled: Compiled, circuit: Circuit) -> str:
             )
             lines += [f"  n{node} -> n{child};" for _, child in arcs]
             continue
-        variable = compiled.variables[label]
+        variable = variables[label]
         lines.append(f"  n{node} [label={_quoted(variable.name)}];")
         leading_to: dict[int, list[str]] = {}
         for position, child in arcs:

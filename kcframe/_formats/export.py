@@ -110,7 +110,7 @@ def _dimacs(circuit: _Gates, compiled: Compiled) -> list[str]:
     clauses.append(outputs[-1:])
     lines = [f"c {number} {' '.join(name.split())}" for number, name in enumerate(circuit.names, 1)]
     lines.append(f"p cnf {count} {len(clauses)}")
-    problem = compiled._problem
+    problem = compiled.problem
     for index, weights in (problem._weights or {}).items():
         for literal, weight in zip(circuit.literals[index], weights, strict=True):
             lines.append(f"c p weight {literal} {weight} 0")

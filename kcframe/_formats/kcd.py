@@ -8,16 +8,18 @@ import struct
 import sys
 from array import array
 from fractions import Fraction
+from itertools import accumulate, pairwise
 from typing import Any
 
 from kcframe._circuit.circuit import Circuit
-from kcframe._errors import UnsupportedError
 from kcframe._formats.readers import KCD_SIGNATURE
 from kcframe._formats.source import Source
 from kcframe._formats.tokens import check_size
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, exact
 from kcframe._model.variable import domain_of
+from kcframe._plugins.offers import Form
+from kcframe._plugins.registry import registry
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
 
@@ -29,16 +31,15 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
 def serialised(compiled: Compiled) -> bytes:
-    if type(compiled) is not Compiled:
-        raise UnsupportedError(f"the form {type(compiled).__name__} does not support save")
-    problem, circuit, statistics = compiled._problem, compiled.circuit, compiled.statistics
+    details, arrays = compiled.pack()
+    problem, statistics = compiled.problem, compiled.statistics
     # The text tells (False, True) from (0, 1), which Python takes for equal.
     keys = [repr(variable.values) for variable in problem.variables]
     domains = dict(zip(keys, (variable.values for variable in problem.variables), strict=True))
     numbers = {key: number for number, key in enumerate(domains)}
     weights = problem._weights
     header = {
-        "form": "circuit",
+        "form": compiled.form,
         "domains": list(domains.values()),
         "variables": [
             [v.name, numbers[key]] for v, key in zip(problem.variables, keys, strict=True)
@@ -52,16 +53,14 @@ def serialised(compiled: Compiled) -> bytes:
         "backend": statistics.backend,
         "peak_nodes": statistics.peak_nodes,
         "seconds": statistics.seconds,
-        "order": circuit.order,
-        "top": circuit.top,
-        "root": circuit.root,
-        "nodes": circuit.nodes,
-        "edges": circuit.edges,
+        "statistics": dict(statistics.details),
+        "details": details,
+        "arrays": list(map(len, arrays)),
     }
     text = json.dumps(header, separators=(",", ":")).encode()
-    arrays = _little_endian(b"".join(circuit._kernel.arrays())).tobytes()
-    length = _PREAMBLE.size + len(text) + len(arrays) + _DIGEST_SIZE
-    body = _PREAMBLE.pack(KCD_SIGNATURE, VERSION, len(text), length) + text + arrays
+    numbers_part = _little_endian(b"".join(arrays)).tobytes()
+    length = _PREAMBLE.size + len(text) + len(numbers_part) + _DIGEST_SIZE
+    body = _PREAMBLE.pack(KCD_SIGNATURE, VERSION, len(text), length) + text + numbers_part
     return body + hashlib.sha256(body).digest()
 
 
@@ -84,8 +83,6 @@ def read(source: Source) -> Compiled:
     arrays_start = _PREAMBLE.size + header_length
     try:
         header = json.loads(data[_PREAMBLE.size : arrays_start])
-        if header["form"] != "circuit":
-            raise ValueError(f"the form {header['form']!r} is unknown to this kcframe")
         return _compiled(header, _little_endian(data[arrays_start:-_DIGEST_SIZE]))
     except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
         reason = (
@@ -119,7 +116,7 @@ def _index(index: int, count: int) -> int:
     return index
 
 
-def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
+def _problem(header: dict[str, Any]) -> Problem:
     problem = Problem()
     domains = [domain_of("?", values) for values in header["domains"]]
     for name, domain in header["variables"]:
@@ -139,20 +136,36 @@ def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
             )
     if (projection := header["projection"]) is not None:
         problem.set_projection(problem.variables[_index(i, len(sizes))].name for i in projection)
-    nodes, edges = _index(header["nodes"], 1 << 31), _index(header["edges"], 1 << 31)
-    if len(numbers) != 2 * (nodes + edges):
+    return problem
+
+
+def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
+    ends = list(accumulate((_index(each, 1 << 31) for each in header["arrays"]), initial=0))
+    if ends[-1] != len(numbers):
         raise ValueError("the arrays do not have the stated length")
-    top = [_index(index, len(sizes)) for index in header["top"]]
-    labels, widths, arcs = numbers[:nodes], numbers[nodes : 2 * nodes], numbers[2 * nodes :]
-    circuit = Circuit(
-        sizes, header["order"], labels, widths, arcs[:edges], arcs[edges:], header["root"], top
-    )
-    statistics = Statistics(
+    arrays = [numbers[start:end] for start, end in pairwise(ends)]
+    form = header["form"]
+    unpack = _unpack_circuit if form == Compiled.form else registry().get(Form, form).unpack
+    compiled = unpack(_problem(header), header["details"], arrays)
+    compiled.statistics = Statistics(
         backend=str(header["backend"]),
         peak_nodes=int(header["peak_nodes"]),
         seconds=float(header["seconds"]),
+        details={name: int(figure) for name, figure in dict(header["statistics"]).items()},
     )
-    compiled = Compiled(problem, circuit, statistics)
+    return compiled
+
+
+def _unpack_circuit(
+    problem: Problem, details: dict[str, Any], arrays: list[array[int]]
+) -> Compiled:
+    sizes = [len(variable.values) for variable in problem.variables]
+    top = [_index(index, len(sizes)) for index in details["top"]]
+    labels, widths, children, values = arrays
+    circuit = Circuit(
+        sizes, details["order"], labels, widths, children, values, details["root"], top
+    )
+    compiled = Compiled(problem, circuit)
     # The first query checks that the circuit is decomposable; better now than later.
     compiled.is_consistent()
     return compiled

@@ -8,6 +8,7 @@ import pluggy
 from kcframe._plugins.offers import (
     Backend,
     Compiler,
+    Form,
     Order,
     Reader,
     Schedule,
@@ -48,3 +49,7 @@ class Hooks(Protocol):
     @_hookspec
     def kcframe_techniques(self) -> Iterable[Technique]:
         """Techniques, for `--with`."""
+
+    @_hookspec
+    def kcframe_forms(self) -> Iterable[Form]:
+        """The techniques' own compiled forms, for loading saved files."""

@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from array import array
+
     from kcframe._diagrams.engine import Engine, EngineSpec
     from kcframe._diagrams.scheduling import Run
     from kcframe._diagrams.vtree import Vtree
@@ -124,3 +126,10 @@ class Reader(Offer):
 
     recognise: Callable[[Source], float]
     read: Callable[[Source], Problem | Compiled]
+
+
+@dataclass(eq=False, repr=False)
+class Form(Offer):
+    """Reads back what a Compiled of this `form` packed; raises ValueError if it is malformed."""
+
+    unpack: Callable[[Problem, dict[str, Any], list[array[int]]], Compiled]

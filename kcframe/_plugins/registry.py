@@ -15,6 +15,7 @@ from kcframe._plugins.hooks import PROJECT, Hooks
 from kcframe._plugins.offers import (
     Backend,
     Compiler,
+    Form,
     Offer,
     Order,
     Reader,
@@ -34,6 +35,7 @@ KINDS: dict[type[Offer], str] = {
     VtreeShape: "vtree",
     Schedule: "schedule",
     Reader: "reader",
+    Form: "form",
 }
 
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import copy
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import InputError, KcframeError, UnsupportedError
@@ -30,8 +33,11 @@ class Compiled:
     `over` names the variables to project on, and defaults to the problem's projection.
 
     A technique with a form of its own subclasses this, passes no circuit, and overrides the
-    queries that its form supports; the others are refused by name.
+    queries that its form supports. The others run on what `flatten` gives, or are refused by name.
     """
+
+    form = "circuit"
+    """The name under which it is saved."""
 
     def __init__(
         self, problem: Problem, circuit: Circuit | None, statistics: Statistics | None = None
@@ -48,6 +54,11 @@ class Compiled:
     def variables(self) -> Sequence[Variable]:
         """The problem's variables."""
         return self._problem.variables
+
+    @property
+    def problem(self) -> Problem:
+        """The problem without its constraints. It must not be changed."""
+        return self._problem
 
     @property
     def circuit(self) -> Circuit:
@@ -179,7 +190,9 @@ class Compiled:
         problem = self._problem._with_constraints(())
         problem._costs, problem.maximize = {}, costs.maximize
         copy_costs(costs, problem)
-        return Compiled(problem, self._circuit_for("with_costs"), self.statistics)
+        priced = copy.copy(self)
+        priced._problem = problem
+        return priced
 
     def configurator(self) -> Configurator:
         """A new set of choices on this model."""
@@ -203,6 +216,28 @@ class Compiled:
 
         write_atomically(path, drawn(self, picture_format(path), max_nodes))
 
+    def masks(self, assume: Choices | None) -> dict[int, int]:
+        """For subclasses: each chosen variable's index, with the positions left to it as bits."""
+        masks: dict[int, int] = {}
+        for variable, kept in map(self._space.resolve, listed(assume)):
+            masks[variable.index] = masks.get(variable.index, -1) & mask_of(kept)
+        return masks
+
+    def flatten(self, query: str) -> Circuit:
+        """For subclasses: the same function as a circuit, made once for the first query in need."""
+        raise UnsupportedError(f"the form {type(self).__name__} does not support {query}")
+
+    def pack(self) -> tuple[dict[str, Any], list[array[int]]]:
+        """For subclasses: the JSON and the 32-bit arrays to save, which a Form reads back."""
+        if type(self) is not Compiled:
+            raise UnsupportedError(f"the form {type(self).__name__} does not support save")
+        circuit = self.circuit
+        return {"order": circuit.order, "root": circuit.root, "top": circuit.top}, circuit.arrays()
+
+    def picture(self) -> tuple[Circuit, Sequence[Variable]]:
+        """For subclasses: the graph to draw, and the variables that label it."""
+        return self._circuit_for("draw"), self.variables
+
     def _repr_svg_(self) -> str | None:
         from kcframe._formats.drawing import drawn
 
@@ -219,7 +254,7 @@ class Compiled:
 
     def _circuit_for(self, query: str) -> Circuit:
         if self._circuit is None:
-            raise UnsupportedError(f"the form {type(self).__name__} does not support {query}")
+            self._circuit = self.flatten(query)
         return self._circuit
 
     @cached_property

@@ -37,19 +37,19 @@ class Configurator:
 
     def assign(self, name: str, value: Value) -> None:
         """Choose a value. Raises NoSolutionError, and changes nothing, if it is not open."""
-        variable = self._compiled._problem[name]
+        variable = self._compiled.problem[name]
         self._choose(name, variable.values[variable.position(value)])
 
     def restrict(self, name: str, values: Iterable[Value]) -> None:
         """Keep only these values. Raises NoSolutionError, and changes nothing, if none is open."""
-        variable = self._compiled._problem[name]
+        variable = self._compiled.problem[name]
         kept = set(map(variable.position, [values] if isinstance(values, str) else values))
         self._choose(name, tuple(variable.values[position] for position in sorted(kept)))
 
     def retract(self, name: str) -> None:
         """Take back what was chosen for one variable, however long ago."""
         choices = self.choices
-        if choices.pop(self._compiled._problem[name].name, None) is None:
+        if choices.pop(self._compiled.problem[name].name, None) is None:
             raise InputError(f"nothing was chosen for {name!r}")
         self._history.append(choices)
 

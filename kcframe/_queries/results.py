@@ -1,7 +1,7 @@
 """The shapes of choices and of answers."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kcframe._diagrams.scheduling import ApplyStep
 from kcframe._model.values import Exact, Value
@@ -20,6 +20,8 @@ class Statistics:
     seconds: float = 0.0
     peak_nodes: int = 0
     trace: tuple[ApplyStep, ...] = ()
+    details: Mapping[str, int] = field(default_factory=dict)
+    """A technique's own figures."""
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def test_an_installed_plugin_is_found(install):
     )
     assert answer("count", "m.cnf", "--order", "back", env=env)["count"] == "3"
     entry = {"name": "back", "summary": "last first", "plugin": "stranger", "unavailable": None}
-    assert entry in answer("plugins", env=env)["orders"]
+    assert entry | {"options": {}} in answer("plugins", env=env)["orders"]
 
 
 @pytest.mark.parametrize(

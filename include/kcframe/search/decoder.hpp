@@ -31,8 +31,6 @@ class Decoder {
       }
   }
 
-  int32_t node_count() const { return builder_.circuit().node_count() - 2; }
-
   int32_t conjoin(Span literals, Span nodes) {
     children_.assign(nodes.begin(), nodes.end());
     if (!chains_)
@@ -51,8 +49,8 @@ class Decoder {
     return builder_.decide(owner, arcs_);
   }
 
-  int32_t recall(Span, Span, const int8_t*) const { return Cache::kMissing; }
-  void remember(Span, Span, const int8_t*, int32_t) const {}
+  int32_t recall(Span, Span) const { return Cache::kMissing; }
+  void remember(Span, Span, int32_t) const {}
 
   // The arguments of Python's Circuit after its sizes. Needs the GIL.
   nb::tuple finish(int32_t root, const Ints& formula_order) const {

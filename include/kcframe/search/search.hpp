@@ -18,8 +18,8 @@ namespace kcframe::search {
 //   int32_t conjoin(Span literals, Span nodes)
 //   int32_t decide(int32_t variable, int32_t if_false, int32_t if_true)
 // It may also know a component that the cache does not, or else return Cache::kMissing:
-//   int32_t recall(Span variables, Span edges, const int8_t* truth)
-//   void remember(Span variables, Span edges, const int8_t* truth, int32_t node)
+//   int32_t recall(Span variables, Span edges)
+//   void remember(Span variables, Span edges, int32_t node)
 template <class Output>
 class Search {
  public:
@@ -96,8 +96,7 @@ class Search {
   void enter(const Guidance& guidance) {
     Component component = parts_.back();
     parts_.pop_back();
-    int32_t node = output_.recall(splitter_.variables(component), splitter_.edges(component),
-                                  solver_.truths());
+    int32_t node = output_.recall(splitter_.variables(component), splitter_.edges(component));
     if (node != Cache::kMissing) return deliver(component, node);
     int32_t variable = choose(component, guidance);
     frames_.push_back({component});
@@ -151,8 +150,7 @@ class Search {
     int32_t if_false = frame.first_result, if_true = second_result;
     if ((frame.decision & 1) == 0) std::swap(if_false, if_true);
     int32_t node = output_.decide(frame.decision >> 1, if_false, if_true);
-    output_.remember(splitter_.variables(frame.component), splitter_.edges(frame.component),
-                     solver_.truths(), node);
+    output_.remember(splitter_.variables(frame.component), splitter_.edges(frame.component), node);
     deliver(frame.component, node);
     frames_.pop_back();
   }

@@ -81,6 +81,13 @@ void bind_circuit(nb::module_& module) {
                arcs.push_back({static_cast<int32_t>(arcs.size()), child});
              return builder.decide(variable, arcs);
            })
+      .def("decide_sparse",
+           [](Builder& builder, int32_t variable,
+              const std::vector<std::pair<int32_t, int32_t>>& pairs) {
+             std::vector<Arc> arcs;
+             for (auto [value, child] : pairs) arcs.push_back({value, child});
+             return builder.decide(variable, arcs);
+           })
       .def("conjoin", &Builder::conjoin)
       .def("disjoin", &Builder::disjoin)
       .def("graft", &graft, nb::call_guard<nb::gil_scoped_release>())

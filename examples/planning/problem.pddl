@@ -1,0 +1,5 @@
+(define (problem two-parcels)
+  (:domain courier)
+  (:objects depot shop - place books tea - parcel)
+  (:init (van-at depot) (at books depot) (at tea depot))
+  (:goal (and (at books shop) (at tea shop))))

@@ -1,0 +1,122 @@
+// The search's output when components are looked up modulo a permutation. A permutation is a
+// decision on one extra variable, with one arc whose value is the permutation's number.
+#pragma once
+
+#include <kcframe/builder.hpp>
+#include <kcframe/search/cache.hpp>
+#include <unordered_map>
+
+#include "residual.hpp"
+
+namespace kcframe::symmetry {
+
+class Matcher {
+ public:
+  Matcher(const Formula& formula, std::vector<uint64_t> colours, bool chains, int32_t rounds,
+          size_t most_bytes)
+      : builder(sizes_for(formula.variables)),
+        residual_(formula, std::move(colours)),
+        permute_(formula.variables),
+        chains_(chains),
+        rounds_(rounds),
+        bytes_left_(static_cast<int64_t>(most_bytes)) {}
+
+  Builder builder;
+  // For each permutation its number of entries, and for each entry a variable and the literal that
+  // takes the place of its positive one.
+  Ints lengths, entries;
+
+  int32_t conjoin(Span literals, Span nodes) {
+    Ints children(nodes.begin(), nodes.end());
+    if (!chains_)
+      for (Literal literal : literals) children.push_back(guarded(literal, kTrue));
+    int32_t node = builder.conjoin(children);
+    if (chains_)
+      for (Literal literal : literals) node = guarded(literal, node);
+    return node;
+  }
+
+  int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) {
+    return builder.decide(variable, {{0, if_false}, {1, if_true}});
+  }
+
+  int32_t recall(Span variables, Span edges) {
+    residual_.load(variables, edges);
+    auto alike = unlabelled_.find(residual_.signature());
+    if (alike == unlabelled_.end()) return search::Cache::kMissing;
+    Ints labels = residual_.labelling(rounds_, pulse_);
+    std::vector<uint64_t> form = residual_.renamed(labels);
+    // A component is labelled only once another with its signature has turned up.
+    for (Known& known : std::exchange(alike->second, {})) {
+      load(known);
+      known.labels = residual_.labelling(rounds_, pulse_);
+      uint64_t hash = VectorHash{}(residual_.renamed(known.labels));
+      labelled_.try_emplace(hash, std::move(known));
+    }
+    auto match = labelled_.find(VectorHash{}(form));
+    if (match == labelled_.end()) return search::Cache::kMissing;
+    // Signatures and hashes only filter; the clauses decide.
+    load(match->second);
+    return residual_.renamed(match->second.labels) == form ? permuted(match->second, labels)
+                                                           : search::Cache::kMissing;
+  }
+
+  void remember(Span variables, Span edges, int32_t node) {
+    if ((bytes_left_ -= sizeof(Known) + sizeof(int32_t) * (2 * variables.size() + edges.size())) <
+        0)
+      return;
+    residual_.load(variables, edges);
+    unlabelled_[residual_.signature()].push_back(
+        {{variables.begin(), variables.end()}, {edges.begin(), edges.end()}, {}, node});
+  }
+
+ private:
+  struct Known {
+    Ints variables, edges, labels;
+    int32_t node;
+  };
+
+  static Ints sizes_for(int32_t variables) {
+    Ints sizes(variables, 2);
+    sizes.push_back(1 << 29);
+    return sizes;
+  }
+
+  int32_t guarded(Literal literal, int32_t node) {
+    return builder.decide(literal >> 1, {{literal & 1, node}});
+  }
+
+  void load(const Known& known) {
+    auto span = [](const Ints& list) { return Span{list.data(), list.data() + list.size()}; };
+    residual_.load(span(known.variables), span(known.edges));
+  }
+
+  int32_t permuted(const Known& known, const Ints& labels) {
+    std::vector<std::pair<int32_t, Literal>> moved;
+    for (size_t at = 0; at < labels.size(); ++at)
+      if (Literal from = known.labels[at]; from != labels[at])
+        moved.emplace_back(from >> 1, labels[at] ^ (~from & 1));
+    if (moved.empty() || known.node <= kTrue) return known.node;
+    std::sort(moved.begin(), moved.end());
+    Ints flat;
+    for (auto [variable, literal] : moved) flat.insert(flat.end(), {variable, literal});
+    auto [number, is_new] = numbers_.try_emplace(flat, static_cast<int32_t>(lengths.size()));
+    if (is_new) {
+      lengths.push_back(static_cast<int32_t>(moved.size()));
+      entries.insert(entries.end(), flat.begin(), flat.end());
+    }
+    return builder.decide(permute_, {{number->second, known.node}});
+  }
+
+  Residual residual_;
+  int32_t permute_;
+  bool chains_;
+  int32_t rounds_;
+  int64_t bytes_left_;
+  std::unordered_map<uint64_t, std::vector<Known>> unlabelled_;  // by signature
+  std::unordered_map<uint64_t, Known> labelled_;                 // by the hash of the renamed edges
+  std::unordered_map<Ints, int32_t, VectorHash> numbers_;
+  Pulse pulse_;
+};
+
+}  // namespace kcframe::symmetry
