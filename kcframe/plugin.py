@@ -2,6 +2,7 @@
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.search_task import SearchTask
+from kcframe._compiling.session import BottomUp
 from kcframe._diagrams.encoding import LogEncoding
 from kcframe._diagrams.engine import BuildsDecisions, BuildsTables, Engine, EngineSpec, Reorders
 from kcframe._diagrams.scheduling import Combiner, Operand
@@ -29,6 +30,7 @@ from kcframe._settings import Settings
 
 __all__ = [
     "Backend",
+    "BottomUp",
     "BuildsDecisions",
     "BuildsTables",
     "Choices",

@@ -26,6 +26,16 @@ def expected(name):
     return json.loads((CORPUS / "expected.json").read_text())[name]
 
 
+def check_walk(compiled, name):
+    configurator = compiled.configurator()
+    for step in expected(name).get("walk", ()):
+        for variable, value in step["choices"].items():
+            configurator.assign(variable, value)
+        assert configurator.count() == int(step["count"])
+        if "valid_values" in step:
+            assert sum(map(len, configurator.domains().values())) == step["valid_values"]
+
+
 def command(*arguments):
     return [sys.executable, "-m", "kcframe", *map(str, arguments)]
 

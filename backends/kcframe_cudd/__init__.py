@@ -32,7 +32,7 @@ def kcframe_backends() -> list[Backend]:
             "binary decision diagrams in CUDD",
             _create,
             unavailable=_unavailable,
-            capabilities=frozenset({"reordering"}),
+            capabilities=frozenset({"ordered", "reordering"}),
             stack_per_variable=_STACK_PER_LEVEL,
             order="min-fill,min-cut,force",
             schedule="adaptive",

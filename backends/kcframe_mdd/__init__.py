@@ -17,7 +17,7 @@ def kcframe_backends() -> list[Backend]:
             "mdd",
             "multi-valued decision diagrams with sifting",
             _create,
-            capabilities=frozenset({"decisions", "tables", "reordering"}),
+            capabilities=frozenset({"decisions", "tables", "ordered", "reordering"}),
             interruptible=True,
             order="min-fill,min-cut,force",
             schedule="adaptive",

@@ -90,8 +90,7 @@ class _Run:
         )
         try:
             node = builder.conjunction(part.constraints)
-            # The builder's literals would count as live nodes, and sway the last reordering.
-            del builder
+            builder.forget_literals()
             self._workshop.polish(engine)
         finally:
             self.peak = max(self.peak, engine.peak_nodes())
@@ -100,7 +99,7 @@ class _Run:
             raise ContradictionError
         return indexes, circuit
 
-    def _advance(self) -> None:
+    def _advance(self, *_: object) -> None:
         self._applies += 1
         if self._listener is not None:
             self._listener("compiling", self._applies, self._all_applies)

@@ -103,6 +103,10 @@ class Builder:
             self._literals[index, mask] = node
         return node
 
+    def forget_literals(self) -> None:
+        """Let go of the cached literals, which would count as live nodes and sway a reordering."""
+        self._literals.clear()
+
     def decision(self, variable: Variable, arcs: Sequence[tuple[int, Node]]) -> Node:
         """The disjunction, over (position, child) arcs, of that value and that child."""
         if self._decide is not None and variable.index in self._places:

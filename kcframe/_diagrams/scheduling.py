@@ -87,9 +87,9 @@ Run = Callable[[Sequence[Operand], "Combiner", str], Operand]
 
 
 class Observer(NamedTuple):
-    """Who is told of each apply."""
+    """Who is told of each apply: `advance` gets both operands and the result."""
 
-    advance: Callable[[], None] | None = None
+    advance: Callable[[Operand, Operand, Operand], None] | None = None
     trace: list[ApplyStep] | None = None
 
 
@@ -129,7 +129,7 @@ class Combiner:
         left._node = right._node = None
         left._parts = right._parts = 0
         if self._advance is not None:
-            self._advance()
+            self._advance(left, right, joined)
         return joined
 
     def probe(self, left: Operand, right: Operand) -> Operand:

@@ -61,7 +61,7 @@ class Backend(Offer):
     create: Callable[[EngineSpec], Engine]
     _: KW_ONLY
     capabilities: frozenset[str] = frozenset()
-    """Any of "decisions", "tables", "reordering" and "vtrees"."""
+    """Any of "decisions", "tables", "ordered", "reordering" and "vtrees"."""
     interruptible: bool = False
     """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
     stack_per_variable: int = 0

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import kcframe
-from support import BACKENDS, CORPUS, answer, expected, needs_corpus
+from support import BACKENDS, CORPUS, answer, check_walk, expected, needs_corpus
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::kcframe.KcframeWarning")]
 
@@ -14,16 +14,6 @@ def names(*patterns):
     return [
         str(path.relative_to(CORPUS)) for each in patterns for path in sorted(CORPUS.glob(each))
     ]
-
-
-def check_walk(compiled, name):
-    configurator = compiled.configurator()
-    for step in expected(name).get("walk", ()):
-        for variable, value in step["choices"].items():
-            configurator.assign(variable, value)
-        assert configurator.count() == int(step["count"])
-        if "valid_values" in step:
-            assert sum(map(len, configurator.domains().values())) == step["valid_values"]
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -128,7 +128,10 @@ Handle table(Manager& manager, const std::vector<uint32_t>& scope, Buffer<int32_
 // The arrays of a Circuit, and its root.
 nb::tuple arrays(Manager& manager, const Handle& root) {
   Store& store = manager.store();
-  std::vector<int32_t> number(store.id_bound(), kFalse), labels, widths, children, values;
+  std::vector<int32_t> labels, widths, children, values;
+  // Left unset, so that a small diagram in a large store costs little.
+  std::unique_ptr<int32_t[]> number(new int32_t[store.id_bound()]);
+  number[kFalse] = kFalse;
   number[kTrue] = kTrue;
   Id top = manager.id_of(root);
   unlocked([&] {

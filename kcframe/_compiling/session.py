@@ -1,0 +1,75 @@
+"""A bottom-up compilation that a technique can step into."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from kcframe import _progress
+from kcframe._compiling.simplify import unchanged
+from kcframe._compiling.workshop import Workshop
+from kcframe._diagrams.engine import Node
+from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
+from kcframe._model.problem import Problem
+from kcframe._settings import Settings
+
+T = TypeVar("T")
+
+
+class BottomUp:
+    """One engine for a whole problem, with no simplification and the first of the orders.
+
+    The engine's variable i is the problem's variable `variables[i]`.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._workshop = Workshop(settings, problem.variables)
+        self._reduction = reduction = unchanged(problem)
+        vtree = self._workshop.lay_out(reduction.scopes)
+        self.variables, shape = vtree._restricted(vtree.order)
+        self.trace: list[ApplyStep] = []
+        observer = Observer(self._combined, self.trace if settings.trace else None)
+        self.engine, self._builder = self.run(
+            lambda: self._workshop.start(self.variables, shape, reduction.domains, {}, observer)
+        )
+        self._uses = Counter(vtree._places[index] for scope in reduction.scopes for index in scope)
+        # For each partial result, how many of each unfinished variable's constraints it holds.
+        self._held: dict[Operand, Counter[int]] = {}
+        self._visit: Callable[[Node, Sequence[int]], Node] | None = None
+        self._applies = 0
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Run `work` with the stack that the engine needs; all use of it belongs in here."""
+        return self._workshop.with_stack(work)
+
+    def conjoin_all(self, visit: Callable[[Node, Sequence[int]], Node] | None = None) -> Node:
+        """The conjunction of the constraints, by the schedule.
+
+        `visit` gets each partial result and the variables whose last constraint has just come in,
+        and returns the diagram to go on with.
+        """
+        self._visit = visit
+        node = self._builder.conjunction(self._reduction.constraints)
+        self._builder.forget_literals()
+        return node
+
+    def polish(self) -> None:
+        """Let the engine shrink all live diagrams, if the settings allow reordering."""
+        self._workshop.polish(self.engine)
+
+    def _combined(self, left: Operand, right: Operand, joined: Operand) -> None:
+        self._applies += 1
+        _progress.report("compiling", self._applies, len(self._reduction.constraints) - 1)
+        if self._visit is None:
+            return
+        fresh = [each for each in (left, right) if each not in self._held]
+        smaller, held = sorted((self._held.pop(each, Counter()) for each in (left, right)), key=len)
+        for operand in fresh:
+            smaller.update(operand.scope)
+        held.update(smaller)
+        complete = [variable for variable in smaller if held[variable] == self._uses[variable]]
+        for variable in complete:
+            del held[variable]
+        self._held[joined] = held
+        joined._node, joined._size = self._visit(joined._node, complete), -1

@@ -1,0 +1,45 @@
+"""Satellisation: a small nucleus, and a satellite that defines each of the other variables."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable
+from typing import Any
+
+from kcframe import Compiled, Problem
+from kcframe.plugin import Form, Option, Settings, Technique, hookimpl
+
+
+def _apply(problem: Problem, settings: Settings, _proceed: Callable[..., Compiled]) -> Compiled:
+    from kcframe_satellites._launching import compile_system
+
+    return compile_system(problem, settings)
+
+
+def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
+    from kcframe_satellites._system import unpack
+
+    return unpack(problem, details, arrays)
+
+
+@hookimpl
+def kcframe_techniques() -> list[Technique]:
+    """Offer `satellites`."""
+    return [
+        Technique(
+            "satellites",
+            "move variables out of the diagram into small satellites",
+            _apply,
+            requires=frozenset({"ordered"}),
+            options=(
+                Option("on_the_fly", True, "launch variables during compilation, not only after"),
+                Option("thrifty", True, "launch whatever shrinks the system, not all passive ones"),
+            ),
+        )
+    ]
+
+
+@hookimpl
+def kcframe_forms() -> list[Form]:
+    """Offer the saved form."""
+    return [Form("satellites", "a nucleus-satellites system", _unpack)]

@@ -1,0 +1,172 @@
+import random
+from collections import Counter
+
+import pytest
+
+import kcframe
+import kcframe.testing
+from kcframe.testing import brute_force, random_problem
+from kcframe_satellites._kernel import Forest
+from support import CORPUS, DATA, answer, as_set, check_walk, expected, needs_corpus, refusal, run
+
+ORDERED = ["mdd", "cudd"]
+PLAIN = {"order": "input", "reorder": False, "simplify": False}
+
+
+def system(problem, *, on_the_fly=True, thrifty=True, **settings):
+    options = {"satellites.on_the_fly": on_the_fly, "satellites.thrifty": thrifty}
+    return kcframe.compile(problem, techniques=["satellites"], options=options, **settings)
+
+
+def example_2():
+    problem = kcframe.Problem()
+    x1, x2, x3, x4, x5 = (problem.boolean(f"x{i}") for i in range(1, 6))
+    problem.add(((x1 & x3) | (~x1 & ((x2 & x3) | (~x2 & ~x3 & ~x4)))) & ~x5)
+    return problem
+
+
+def planted(compiled):
+    forest = Forest(compiled.circuit.sizes, compiled.circuit.order)
+    return forest, forest.add(compiled.circuit)
+
+
+def test_example_2_has_three_passive_variables():
+    plain = kcframe.compile(example_2(), **PLAIN)
+    forest, root = planted(plain)
+    assert (plain.nodes, plain.count()) == (6, 7)
+    assert forest.passive_variables(root) == [2, 3, 4]
+
+
+def test_examples_8_and_13_define_x4_weakly():
+    problem = example_2()
+    x1, x2, x3, x4, x5 = problem.variables
+    manager = kcframe.Manager(problem, **PLAIN)
+    whole = manager.build(problem)
+    forest, root = planted(whole.compiled())
+    either = forest.add(manager.build(x1 | x2).compiled().circuit)
+    assert forest.weak_definition(root, x4.index) == [1, either]
+    assert forest.weak_definition(root, x3.index)[1] == either
+    rest = manager.build(((x1 & x3) | (~x1 & ((x2 & x3) | (~x2 & ~x3)))) & ~x5)
+    assert whole.forget(["x4"]) == rest
+    assert rest & manager.build(x4.implies(x1 | x2)) == whole
+
+
+@pytest.mark.parametrize("backend", ORDERED)
+def test_example_8_as_a_system(backend):
+    compiled = system(example_2(), thrifty=False, on_the_fly=False, backend=backend, **PLAIN)
+    assert compiled.statistics.details == {"nucleus_nodes": 0, "satellite_nodes": 7, "in_orbit": 3}
+    assert compiled.count() == 7
+    assert compiled.domains({"x4": True})["x3"] == [True]
+
+
+@pytest.mark.parametrize("thrifty", [False, True])
+@pytest.mark.parametrize("on_the_fly", [False, True])
+@pytest.mark.parametrize("backend", ORDERED)
+def test_systems_agree_with_brute_force(backend, on_the_fly, thrifty):
+    in_orbit = 0
+    for seed in range(100):
+        generator, problem = random.Random(seed), random_problem(seed)
+        schedule = ("adaptive", "input", "random", "smallest")[seed % 4]
+        order = ("min-fill", "random", "input")[seed // 4 % 3]
+        settings = {"backend": backend, "schedule": schedule, "order": order, "seed": seed}
+        system(problem, on_the_fly=on_the_fly, thrifty=thrifty, **settings).save("saved.kcd")
+        compiled, solutions = kcframe.load("saved.kcd"), brute_force(problem)
+        in_orbit += compiled.statistics.details["in_orbit"]
+        configurator = compiled.configurator()
+        for _ in range(12):
+            variable = generator.choice(problem.variables)
+            values = generator.choices(variable.values, k=generator.randint(1, 2))
+            choices = configurator.choices
+            left = [s for s in solutions if all(s[name] in kept for name, kept in choices.items())]
+            assert configurator.count() == len(left)
+            assert as_set(compiled.solutions(choices)) == as_set(left)
+            assert configurator.domains() == {
+                each.name: [v for v in each.values if any(s[each.name] == v for s in left)]
+                for each in problem.variables
+            }
+            if variable.name in choices and generator.random() < 0.6:
+                configurator.retract(variable.name)
+            elif any(each[variable.name] in values for each in left):
+                configurator.restrict(variable.name, values)
+            else:
+                assert not compiled.is_consistent([*choices.items(), (variable.name, values)])
+        manager = kcframe.Manager(problem)
+        assert manager.build(compiled) == manager.build(problem)
+    assert in_orbit > 20
+
+
+def test_it_conforms():
+    for check in kcframe.testing.CHECKS[:3]:
+        check(backend="mdd", techniques=["satellites"])
+
+
+def test_a_satellite_on_a_variable_that_leaves_later_is_defined_anew():
+    problem = kcframe.Problem()
+    a, b, c, d = (problem.variable(name, range(4)) for name in "abcd")
+    problem.add(d == c, c == b, b == a)
+    compiled = system(problem, thrifty=False, schedule="input", **PLAIN)
+    assert compiled.statistics.details["in_orbit"] == 3
+    assert compiled.domains({"d": 2}) == {name: [2] for name in "abcd"}
+
+
+def test_sampling_is_uniform():
+    compiled = system(example_2(), thrifty=False, **PLAIN)
+    seen = Counter(tuple(each.items()) for each in compiled.sample(7000, seed=0))
+    assert seen.keys() == as_set(brute_force(example_2()))
+    # The 0.999 quantile of chi-squared with 6 degrees of freedom.
+    assert sum((times - 1000) ** 2 / 1000 for times in seen.values()) < 22.5
+
+
+def test_other_queries_run_on_the_plain_diagram():
+    problem = example_2()
+    problem.add_cost(kcframe.total(problem.variables))
+    problem.set_weights("x4", {True: 10})
+    compiled = system(problem, thrifty=False, timeout=60)
+    assert (compiled.optimize(maximize=True).cost, compiled.weighted_count()) == (4, 34)
+    assert compiled.count(over=["x3", "x4"]) == 3
+
+
+def test_the_command_line(write):
+    model = write("m.csv", "a,b,c\n1,x,p\n2,x,q\n3,y,p\n4,y,q\n")
+    found = answer("compile", model, "--with", "satellites", "--set", "satellites.thrifty=false")
+    assert (found["count"], found["backend"]) == ("4", "mdd")
+    assert found["nodes"] == found["nucleus_nodes"] + found["satellite_nodes"]
+    assert found["in_orbit"] > 0
+    assert run("draw", model, "--with", "satellites").stdout.startswith("digraph")
+    for backend in "sdd", "ddg":
+        message = refusal("count", model, "--with", "satellites", "--backend", backend)
+        assert f"'satellites' needs a backend with ordered, which '{backend}' lacks" in message
+
+
+def test_a_file_of_format_version_1():
+    compiled = kcframe.load(DATA / "version-1-satellites.kcd")
+    assert as_set(compiled.solutions()) == as_set(brute_force(example_2()))
+
+
+@needs_corpus
+@pytest.mark.parametrize(("size", "share"), [("small", 1), ("medium", 1), ("big", 0.5)])
+def test_renault(size, share):
+    name = f"renault/{size}.xml"
+    problem = kcframe.load(CORPUS / name)
+    compiled = system(problem)
+    assert compiled.nodes < share * kcframe.compile(problem, backend="mdd").nodes
+    check_walk(compiled, name)
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    ("circuit", "most_nodes"),
+    [
+        ("s344", 5458),
+        ("s400", 3681),
+        ("s444", 3854),
+        ("s420.1", 7350),
+        ("c499", 119_495),
+        ("s938", 10_285),
+    ],
+)
+def test_circuits_are_no_larger_than_in_the_paper(circuit, most_nodes):
+    name = f"circuits/{circuit}.cnf"
+    compiled = system(kcframe.load(CORPUS / name))
+    assert compiled.count() == int(expected(name)["count"])
+    assert compiled.nodes <= most_nodes
