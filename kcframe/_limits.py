@@ -133,7 +133,7 @@ def _serve(work: Callable[[], object], pipe: int, parent: int) -> NoReturn:
 
     try:
         stream = os.fdopen(pipe, "wb")
-        _die_with(parent)
+        die_with(parent)
         warnings.showwarning = lambda text, kind, *_: send("warning", (str(text), kind))
         try:
             with _progress.listening(forward if _progress.listener.get() else None):
@@ -148,7 +148,8 @@ def _serve(work: Callable[[], object], pipe: int, parent: int) -> NoReturn:
         os._exit(0)
 
 
-def _die_with(parent: int) -> None:
+def die_with(parent: int) -> None:
+    """In a new process: do not outlive the one that started it."""
     if sys.platform == "linux":
         import ctypes
 

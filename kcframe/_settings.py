@@ -145,9 +145,17 @@ def resolve(options: Mapping[str, Any]) -> Settings:
         values = _from_file(str(path or _DEFAULT_FILE))
     for name, text in environment.items():
         key = name.removeprefix(_PREFIX).lower()
-        values[key] = parsed(key, text, f"{name}: ")
+        if key in _PARSERS or _looks_like_a_setting(key):
+            values[key] = parsed(key, text, f"{name}: ")
     values["options"] = values.get("options", {}) | dict(given.pop("options", {}))
     return Settings(**values | {key: parsed(key, value) for key, value in given.items()})
+
+
+def _looks_like_a_setting(key: str) -> bool:
+    """Other programs may use the same prefix, so only a likely misspelling is an error."""
+    import difflib
+
+    return bool(difflib.get_close_matches(key, _PARSERS, cutoff=0.75))
 
 
 def _from_file(path: str) -> dict[str, Any]:

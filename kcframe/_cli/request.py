@@ -14,6 +14,7 @@ import click
 
 from kcframe import _progress
 from kcframe._cli.progress import progress_bar
+from kcframe._compiling.choosing import completed
 from kcframe._compiling.compile import compile_with
 from kcframe._errors import InputError
 from kcframe._files import write_atomically
@@ -38,7 +39,9 @@ class Answer:
         text = (
             json.dumps(self.data) + "\n" if as_json else "".join(f"{each}\n" for each in self.lines)
         )
-        return text.encode(sys.stdout.encoding or "utf-8", "backslashreplace")
+        # An ASCII locale is nearly always one that was never set.
+        encoding = "utf-8" if sys.stdout.encoding.lower() == "ascii" else sys.stdout.encoding
+        return text.encode(encoding, "backslashreplace")
 
 
 def flag(*names: str, help: str, **details: Any) -> click.Option:
@@ -93,6 +96,8 @@ class Request:
     @cached_property
     def model(self) -> Problem | Compiled:
         flags = self.flags
+        # A misspelt setting should not wait for a large file.
+        completed(self.settings)
         names = "format", "encoding", "cost_attribute", "variable_count"
         model = load(*flags["model"], **{name: flags[name] for name in names})
         if flags.get("costs") is None:

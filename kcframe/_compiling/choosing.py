@@ -1,4 +1,4 @@
-"""What `--backend auto` picks, and the plugins' own options."""
+"""What `--backend auto` picks, and the check of names and plugin options."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import repeat
 
-from kcframe._compiling.workshop import DEFAULT_BACKEND
+from kcframe._compiling.workshop import DEFAULT_BACKEND, check_schedule, orders_in
 from kcframe._errors import unknown
 from kcframe._model.logic import Clause, Constraint, Formula
 from kcframe._model.problem import Problem
 from kcframe._model.sums import Sum
 from kcframe._model.table import Table
-from kcframe._plugins.offers import Offer, Technique
+from kcframe._plugins.offers import Offer, Technique, VtreeShape
 from kcframe._plugins.registry import registry
 from kcframe._settings import Settings, parsed_like
 
@@ -62,8 +62,18 @@ def _defeats_search(constraint: Constraint, variables: int) -> bool:
     return not is_conjunction and len(set(constraint.variables)) == variables
 
 
-def with_options(settings: Settings) -> Settings:
-    """The settings with every plugin option, checked or else at its default."""
+def completed(settings: Settings) -> Settings:
+    """Checks every name, needed or not, and gives each plugin option its type or its default."""
+    if settings.backend != "auto":
+        registry().known("backend", settings.backend)
+    for name in settings.techniques:
+        registry().known("technique", name)
+    if settings.order:
+        orders_in(settings.order)
+    if settings.vtree:
+        registry().with_argument(VtreeShape, settings.vtree)
+    if settings.schedule:
+        check_schedule(settings.schedule)
     offers: Iterable[Offer] = registry().all(Offer)
     options = {f"{o.name}.{option.name}": option.default for o in offers for option in o.options}
     for name, value in settings.options.items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,8 +11,8 @@ from typing import Unpack
 
 from kcframe import _progress
 from kcframe._compiling.bottom_up import compile_bottom_up
-from kcframe._compiling.choosing import chosen_backend, with_options
-from kcframe._errors import InputError, LimitError, UnsupportedError
+from kcframe._compiling.choosing import chosen_backend, completed
+from kcframe._errors import InputError, KcframeWarning, LimitError, UnsupportedError
 from kcframe._limits import is_supervised, run_limited
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Compiler, Technique
@@ -38,12 +39,15 @@ def compile(
 
 
 def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
+    settings = completed(settings)
     if isinstance(problem, Compiled):
         return problem
     if not isinstance(problem, Problem):
         raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
-    settings = replace(with_options(settings), backend=chosen_backend(problem, settings))
+    settings = replace(settings, backend=chosen_backend(problem, settings))
     backend = registry().backend_or_compiler(settings.backend)
+    if isinstance(backend, Compiler) and (settings.order or settings.vtree or settings.schedule):
+        warnings.warn(f"{backend.name!r} uses no order, vtree or schedule", KcframeWarning, 3)
     stage: Stage = backend.compile if isinstance(backend, Compiler) else compile_bottom_up
     for name in reversed(settings.techniques):
         technique = registry().get(Technique, name)

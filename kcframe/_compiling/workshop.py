@@ -29,6 +29,19 @@ def _find_schedule(text: str) -> tuple[Run, str]:
     return schedule.run, argument
 
 
+def check_schedule(text: str) -> None:
+    schedule, argument = registry().with_argument(Schedule, text)
+    if argument and schedule.argument == "SCHEDULE":
+        check_schedule(argument)
+
+
+def orders_in(text: str) -> list[tuple[Order, str]]:
+    """Rival orders stand between commas; only the last can have an argument."""
+    names, colon, argument = text.partition(":")
+    *rivals, last = (name.strip() for name in names.split(","))
+    return [registry().with_argument(Order, each) for each in (*rivals, last + colon + argument)]
+
+
 class Workshop:
     """Looks every name up at once, so that a wrong one is reported before any work."""
 
@@ -36,15 +49,12 @@ class Workshop:
         name = DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
         self.backend = backend = registry().get(Backend, name)
         self._variables, self._seed = variables, settings.seed
-        names, colon, argument = (settings.order or backend.order).partition(":")
-        *rivals, last = (name.strip() for name in names.split(","))
-        texts = [*rivals, last + colon + argument]
-        self._orders = [registry().with_argument(Order, text) for text in texts]
+        self._orders = orders_in(settings.order or backend.order)
         self.candidates = len(self._orders)
         self._shape = registry().with_argument(VtreeShape, settings.vtree or backend.vtree)
         self._schedule = settings.schedule or backend.schedule
         self._find_schedule = cache(_find_schedule)
-        self._check_schedule(self._schedule)
+        check_schedule(self._schedule)
         self._generator = random.Random(settings.seed)
         self._reorder = backend.reorder if settings.reorder is None else settings.reorder
         if self._reorder and "reordering" not in backend.capabilities:
@@ -52,11 +62,6 @@ class Workshop:
         self._stack = backend.stack_per_variable * sum(
             max(1, (len(variable.values) - 1).bit_length()) for variable in variables
         )
-
-    def _check_schedule(self, text: str) -> None:
-        schedule, argument = registry().with_argument(Schedule, text)
-        if argument and schedule.argument == "SCHEDULE":
-            self._check_schedule(argument)
 
     def with_stack(self, work: Callable[[], T]) -> T:
         """Run `work`, which may call an engine, with the stack that the backend needs."""

@@ -6,6 +6,7 @@ import codecs
 import io
 import re
 import sys
+import unicodedata
 import warnings
 import zlib
 from dataclasses import dataclass
@@ -85,6 +86,9 @@ class Source:
             raise self.error(f"the text is not valid {encoding}: {error}") from None
         # Old Windows tools end a file with Ctrl-Z, and joined files keep their marks.
         text = text.removesuffix("\x1a").replace("\ufeff", "")
+        if not text.isascii():
+            # Some systems write an accent as a character of its own; a name must match either way.
+            text = unicodedata.normalize("NFC", text)
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     def line_at(self, offset: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from array import array
 
 from kcframe._errors import InputError
@@ -12,6 +13,8 @@ from kcframe._formats.source import Source
 from kcframe._model.problem import Problem
 from kcframe._model.table import ANY, Table
 from kcframe._model.values import Value
+
+Row = tuple[int, list[str]]
 
 _DELIMITERS = ",;\t"
 
@@ -34,6 +37,7 @@ def read(source: Source) -> Problem:
         for place, name in enumerate(names):
             column = [row[place] for _, row in rows]
             values = {text: _value(text) for text in dict.fromkeys(column) if text != "*"}
+            _warn_of_lookalikes(source, name, values, rows, column)
             if values and all(isinstance(value, bool) for value in values.values()):
                 variable = problem.boolean(name)
             else:
@@ -46,15 +50,29 @@ def read(source: Source) -> Problem:
     return problem
 
 
+def _warn_of_lookalikes(
+    source: Source, name: str, values: dict[str, Value], rows: list[Row], column: list[str]
+) -> None:
+    """A slip of the keyboard would add a value, and so change the count."""
+    first_like: dict[str, str] = {}
+    for text, value in values.items():
+        plain = "".join(filter(str.isprintable, unicodedata.normalize("NFKC", text)))
+        first = first_like.setdefault(plain.casefold().rstrip("."), text)
+        if values[first] != value:
+            message = f"{text!r} and {first!r} count as two values of {name!r}"
+            source.warn(message, rows[column.index(text)][0])
+            return
+
+
 def _value(text: str) -> Value:
     """A number with a leading zero or a sign that it does not need is a code, and stays text."""
-    if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text):
-        return int(text)
+    if whole := re.fullmatch(r"(0|-?[1-9][0-9]{0,17})(\.0)?", text):
+        return int(whole[1])
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def _rows(source: Source) -> list[tuple[int, list[str]]]:
-    """The rows that hold anything, with their lines, less any empty cells at their ends."""
+def _rows(source: Source) -> list[Row]:
+    """The rows that hold anything, with their lines, less empty columns and trailing cells."""
     text = source.text
     if declared := re.match(r'"?sep=([^\n"])"?[^\S\n]*\n', text):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
@@ -73,6 +91,9 @@ def _rows(source: Source) -> list[tuple[int, list[str]]]:
         raise source.error(f"malformed CSV: {error}", reader.line_num) from None
     if not rows:
         raise source.error("the table has no header", 1)
+    if "" in rows[0][1]:
+        used = {place for _, row in rows for place, cell in enumerate(row) if cell}
+        rows = [(line, [c for place, c in enumerate(row) if place in used]) for line, row in rows]
     return rows
 
 

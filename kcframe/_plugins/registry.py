@@ -105,11 +105,14 @@ class Registry:
             raise InputError(f"the {KINDS[kind]} {name!r} takes no argument, but got {argument!r}")
         return offer, argument
 
-    def _usable(self, kind: str, name: str) -> Offer:
+    def known(self, kind: str, name: str) -> Offer:
         if (kind, name) not in self.offers:
             valid = [each for of_kind, each in self.offers if of_kind == kind]
             raise unknown(kind, name, ["auto", *valid] if kind == "backend" else valid)
-        offer = self.offers[kind, name].offer
+        return self.offers[kind, name].offer
+
+    def _usable(self, kind: str, name: str) -> Offer:
+        offer = self.known(kind, name)
         if reason := why_unavailable(offer):
             raise UnsupportedError(f"the {kind} {name!r} is unavailable: {reason}")
         return offer

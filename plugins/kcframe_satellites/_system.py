@@ -22,7 +22,7 @@ def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) 
 
 
 class SatelliteSystem(Compiled):
-    """Weights, costs and projections run on the plain diagram, which is rebuilt when first needed."""
+    """Weights, costs and projections run on the plain diagram, rebuilt when first needed."""
 
     form = "satellites"
 
@@ -148,7 +148,7 @@ class SatelliteSystem(Compiled):
         return Circuit(self._skeleton.sizes, self._skeleton.order, *arrays, root)
 
     def _core(self, assume: Choices | None) -> tuple[Compiled, dict[str, list[Value]], list[int]]:
-        """A model with as many solutions under the given choices, and the variables it leaves out."""
+        """A model with as many solutions under the given choices, and what it leaves out."""
         masks, variables = self.masks(assume), self.variables
         included = self._ambiguous.union(masks.keys() & self._orbit)
         determined = [index for index in self._orbit if index not in included]

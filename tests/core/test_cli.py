@@ -162,6 +162,7 @@ def test_settings_come_from_flags_then_variables_then_the_file(small, write):
         (["--order", "best"], "unknown order 'best'; valid: input, "),
         (["--schedule", "vtree:best"], "unknown schedule 'best'; valid: input, "),
         (["--schedule", "input:x"], "takes no argument"),
+        (["--backend", "ddg", "--order", "best"], "unknown order 'best'"),
         (["--with", "magic"], "unknown technique 'magic'"),
         (["--format", "doc"], "unknown reader 'doc'; valid: kcd, "),
         (["--timeout", "-1"], "timeout must be a positive number"),
@@ -182,6 +183,7 @@ def test_bad_settings_are_located(small, write):
     assert "KCFRAME_BACKED: unknown setting 'backed'; valid: backend" in refusal(
         "count", small, env={"KCFRAME_BACKED": "x"}
     )
+    assert answer("count", small, env={"KCFRAME_HOME": "elsewhere"})["count"] == "6"
     write("kcframe.toml", 'seed = 1\nbakend = "sdd"\n')
     assert "kcframe.toml:2: unknown setting 'bakend'; valid: backend" in refusal("count", small)
     write("kcframe.toml", "seed = 1\nbackend = sdd\n")

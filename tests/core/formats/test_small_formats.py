@@ -55,6 +55,12 @@ def test_csv_values(read):
     assert rows(read("colour\nred\n", format="csv")) == {("red",)}
 
 
+def test_csv_from_a_careless_spreadsheet(read):
+    assert rows(read(",a,,b\n,cafe\u0301,,1.0\n,café,,2\n")) == {("café", 1), ("café", 2)}
+    with pytest.warns(kcframe.KcframeWarning, match="model:3: 'RED' and 'red' count as two values"):
+        read("a,b\nred,1\nRED,2\n")
+
+
 def test_several_files_form_one_model(write):
     first = write("a.csv", "engine,gearbox\ndiesel,manual\npetrol,*\n")
     second = write("b.csv", "gearbox\ttow\nautomatic\ttrue\nmanual\tfalse\n")
