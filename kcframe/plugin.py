@@ -4,7 +4,15 @@ from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.search_task import SearchTask
 from kcframe._compiling.session import BottomUp
 from kcframe._diagrams.encoding import LogEncoding
-from kcframe._diagrams.engine import BuildsDecisions, BuildsTables, Engine, EngineSpec, Reorders
+from kcframe._diagrams.engine import (
+    BuildsDecisions,
+    BuildsTables,
+    Engine,
+    EngineSpec,
+    OrderedNodes,
+    Reorders,
+)
+from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
 from kcframe._diagrams.vtree import Vtree
 from kcframe._formats.source import Source
@@ -13,7 +21,9 @@ from kcframe._model.sums import Sum
 from kcframe._model.values import Value
 from kcframe._plugins.hooks import hookimpl
 from kcframe._plugins.offers import (
+    Answer,
     Backend,
+    Command,
     Compiler,
     Form,
     Option,
@@ -29,6 +39,7 @@ from kcframe._queries.results import Choices, Solution
 from kcframe._settings import Settings
 
 __all__ = [
+    "Answer",
     "Backend",
     "BottomUp",
     "BuildsDecisions",
@@ -38,9 +49,11 @@ __all__ = [
     "CircuitBuilder",
     "Clause",
     "Combiner",
+    "Command",
     "Compiler",
     "Engine",
     "EngineSpec",
+    "Families",
     "Form",
     "Formula",
     "Literal",
@@ -48,6 +61,7 @@ __all__ = [
     "Operand",
     "Option",
     "Order",
+    "OrderedNodes",
     "Reader",
     "Reorders",
     "Schedule",

@@ -1,6 +1,6 @@
 """The `cudd` backend: binary decision diagrams in CUDD, through dd."""
 
-from kcframe.plugin import Backend, Engine, EngineSpec, LogEncoding, hookimpl
+from kcframe.plugin import Backend, Engine, EngineSpec, Families, LogEncoding, hookimpl
 from kcframe_cudd._loading import import_cudd
 
 # An apply takes about 45 bytes of stack per level, and quantifying nests another inside it.
@@ -23,6 +23,12 @@ def _create(spec: EngineSpec) -> Engine:
     return LogEncoding(spec, CuddEngine)
 
 
+def _families(elements: int) -> Families:
+    from kcframe_cudd._families import CuddFamilies
+
+    return CuddFamilies(elements)
+
+
 @hookimpl
 def kcframe_backends() -> list[Backend]:
     """Offer `cudd`."""
@@ -34,6 +40,7 @@ def kcframe_backends() -> list[Backend]:
             unavailable=_unavailable,
             capabilities=frozenset({"ordered", "reordering"}),
             stack_per_variable=_STACK_PER_LEVEL,
+            families=_families,
             order="min-fill,min-cut,force",
             schedule="adaptive",
         )

@@ -16,6 +16,11 @@ _OUT_OF_MEMORY = ValueError, RuntimeError
 _BYTES_PER_NODE = 100
 
 
+def _cofactors(node: Function) -> tuple[Function, Function]:
+    # `low` and `high` ignore the mark on a complemented edge.
+    return (~node.low, ~node.high) if node.negated else (node.low, node.high)
+
+
 class CuddEngine:
     def __init__(self, spec: EngineSpec, groups: Sequence[range]) -> None:
         self._bdd = new_manager(len(spec.sizes))
@@ -63,6 +68,9 @@ class CuddEngine:
         except _OUT_OF_MEMORY:
             raise MemoryError from None
 
+    def branches(self, node: Function) -> tuple[int, list[Function]]:
+        return int(node.var[1:]), list(_cofactors(node))
+
     def reorder(self) -> None:
         self._bdd.reorder()
 
@@ -87,8 +95,7 @@ class CuddEngine:
             if int(top) in made:
                 pending.pop()
                 continue
-            # `low` and `high` ignore the mark on a complemented edge.
-            low, high = (~top.low, ~top.high) if top.negated else (top.low, top.high)
+            low, high = _cofactors(top)
             made_low, made_high = made.get(int(low)), made.get(int(high))
             if made_low is None or made_high is None:
                 pending += low, high

@@ -9,12 +9,19 @@ import ctypes
 import os
 import sys
 import threading
+from typing import TypeVar
 
 from dd.cudd import BDD
 
 MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+# This is no cap. CUDD clears buffers in proportion to it, which at dd's 1 GiB takes 8 ms.
+MEMORY_ESTIMATE = 16 << 20
+# What CUDD would have derived from that 1 GiB.
+GROWTH = {"loose_up_to": 6_000_000, "max_cache_hard": 11_000_000}
 
-_held: list[BDD] = []
+T = TypeVar("T")
+
+_held: list[object] = []
 _lock = threading.Lock()
 # The list's own reference, and the one that getrefcount takes.
 _IDLE_REFERENCES = 2
@@ -23,11 +30,14 @@ _MOST_CACHE_SLOTS = 1 << 18
 
 
 def new_manager(variables: int) -> BDD:
-    # The estimate is no cap, but dd refuses one above the machine's memory.
     cache = min(_MOST_CACHE_SLOTS, _CACHE_SLOTS_PER_VARIABLE * variables)
-    manager = BDD(memory_estimate=min(1 << 30, MEMORY // 2), initial_cache_size=cache)
+    manager = BDD(memory_estimate=MEMORY_ESTIMATE, initial_cache_size=cache)
     # With a cap CUDD raises; without one, a failed allocation ends the process.
-    manager.configure(reordering=False, max_memory=MEMORY)
+    manager.configure(reordering=False, max_memory=MEMORY, **GROWTH)
+    return held(manager)
+
+
+def held(manager: T) -> T:
     with _lock:
         busy = [at for at in range(len(_held)) if sys.getrefcount(_held[at]) > _IDLE_REFERENCES]
         _held[:] = [*(_held[at] for at in busy), manager]

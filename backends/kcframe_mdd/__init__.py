@@ -1,12 +1,18 @@
 """The `mdd` backend: kcframe's own multi-valued decision diagrams."""
 
-from kcframe.plugin import Backend, Engine, EngineSpec, hookimpl
+from kcframe.plugin import Backend, Engine, EngineSpec, Families, hookimpl
 
 
 def _create(spec: EngineSpec) -> Engine:
     from kcframe_mdd._engine import MddEngine
 
     return MddEngine(spec)
+
+
+def _families(elements: int) -> Families:
+    from kcframe_mdd._families import MddFamilies
+
+    return MddFamilies(elements)
 
 
 @hookimpl
@@ -19,6 +25,7 @@ def kcframe_backends() -> list[Backend]:
             _create,
             capabilities=frozenset({"decisions", "tables", "ordered", "reordering"}),
             interruptible=True,
+            families=_families,
             order="min-fill,min-cut,force",
             schedule="adaptive",
             reorder=True,

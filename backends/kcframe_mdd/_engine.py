@@ -31,6 +31,7 @@ class MddEngine:
         self._sifting_work = 0
         self._peak = 0
         self.constant, self.negate, self.size = kernel.constant, kernel.negate, kernel.size
+        self.branches = kernel.branches
 
     def literal(self, variable: int, mask: int) -> Node:
         bits = mask.to_bytes(self._sizes[variable] // 8 + 1, "little")

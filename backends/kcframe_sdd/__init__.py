@@ -1,27 +1,21 @@
 """The `sdd` backend: sentential decision diagrams, through PySDD."""
 
-import re
-from functools import cache
 from importlib import import_module
 
 from kcframe.plugin import Backend, Engine, EngineSpec, LogEncoding, hookimpl
 
 # An apply takes about 48 KB of stack per vtree level, and vtree search can make any tree linear.
 _STACK_PER_LEVEL = 64 << 10
-# Earlier versions do not count references, and would free nodes that are in use.
-_OLDEST_VERSION = [1, 0, 6]
 
 
-@cache
 def _unavailable() -> str | None:
-    from importlib.metadata import version
-
     try:
-        import_module("pysdd.sdd")
+        library = import_module("pysdd.sdd")
     except ImportError as error:
         return f"PySDD cannot be imported; install kcframe's extra 'sdd' ({error})"
-    if list(map(int, re.findall(r"\d+", version("pysdd")))) < _OLDEST_VERSION:
-        return f"PySDD {version('pysdd')} is too old; 1.0.6 is needed"
+    # Its `__version__` is stale. Without this, nodes that are in use would be freed.
+    if not hasattr(library.SddNode, "__del__"):
+        return "this PySDD does not count references itself; 1.0.6 or later is needed"
     return None
 
 

@@ -15,8 +15,6 @@ from kcframe.plugin import Circuit, CircuitBuilder, EngineSpec, Vtree
 
 # Dead nodes are a cache that later applies draw on, so they are kept until there are this many.
 _DEAD_NODES_KEPT = 500_000
-# Making an element takes as long as making several nodes of an ordered diagram.
-_NODES_PER_ELEMENT = 5
 
 
 def _library_vtree(vtree: Vtree) -> sdd.Vtree:
@@ -103,7 +101,7 @@ class SddEngine:
 
     def _tidy(self) -> None:
         manager = self._manager
-        if self._budget is not None and manager.live_size() * _NODES_PER_ELEMENT > self._budget:
+        if self._budget is not None and manager.live_size() > self._budget:
             raise MemoryError
         if self._searches:
             self._peak = self.peak_nodes()

@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
-from kcframe._cli.request import JSON, Answer, Request, model_command
+from kcframe._cli.request import JSON, Request, model_command, rendered
 from kcframe._model.logic import Constraint, Formula
+from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import KINDS, registry, why_unavailable
 from kcframe._queries.compiled import Compiled
 
@@ -78,7 +79,7 @@ def _plugins(json: bool) -> None:
     data["failed"] = found.failures
     lines += ["failed to load"] * bool(found.failures)
     lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]
-    sys.stdout.buffer.write(Answer(data, lines).rendered(json))
+    sys.stdout.buffer.write(rendered(Answer(data, lines), json))
 
 
 COMMANDS = [_info, _plugins]

@@ -12,11 +12,12 @@ import click
 
 from kcframe import __version__
 from kcframe._cli import inspecting, querying, writing
+from kcframe._cli.offered import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
 
 _ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130
 
-cli = click.Group(
+cli = Commands(
     "kcframe",
     commands=[*writing.COMMANDS, *querying.COMMANDS, *inspecting.COMMANDS],
     help="Compile a constraint model once, then answer questions on it at once.",

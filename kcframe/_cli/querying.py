@@ -11,10 +11,11 @@ from typing import Any
 
 import click
 
-from kcframe._cli.request import ASSUME, COSTS, Answer, Request, flag, model_command
+from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._formats.tokens import number
 from kcframe._model.values import Exact, Value, spell
+from kcframe._plugins.offers import Answer
 from kcframe._queries.configurator import spelled
 from kcframe._queries.results import Solution
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import fields
 from functools import cached_property
 from typing import Any
 
@@ -22,26 +22,17 @@ from kcframe._formats.load import load
 from kcframe._limits import run_limited
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
+from kcframe._plugins.offers import Answer
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Choice
 from kcframe._settings import Settings, resolve
 
 
-@dataclass
-class Answer:
-    """What to print with and without --json, and the files to write."""
-
-    data: dict[str, Any]
-    lines: Sequence[str]
-    files: dict[str, bytes] = field(default_factory=dict)
-
-    def rendered(self, as_json: bool) -> bytes:
-        text = (
-            json.dumps(self.data) + "\n" if as_json else "".join(f"{each}\n" for each in self.lines)
-        )
-        # An ASCII locale is nearly always one that was never set.
-        encoding = "utf-8" if sys.stdout.encoding.lower() == "ascii" else sys.stdout.encoding
-        return text.encode(encoding, "backslashreplace")
+def rendered(answer: Answer, as_json: bool) -> bytes:
+    lines = [json.dumps(answer.data)] if as_json else answer.lines
+    # An ASCII locale is nearly always one that was never set.
+    encoding = "utf-8" if sys.stdout.encoding.lower() == "ascii" else sys.stdout.encoding
+    return "".join(f"{line}\n" for line in lines).encode(encoding, "backslashreplace")
 
 
 def flag(*names: str, help: str, **details: Any) -> click.Option:
@@ -173,7 +164,7 @@ def model_command(
                 # Whatever a native library prints must not pass for a result.
                 os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
                 result = answer(request)
-                return result.rendered(flags["json"]), result.files
+                return rendered(result, flags["json"]), result.files
 
             with progress_bar():
                 limits = request.settings

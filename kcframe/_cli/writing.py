@@ -8,15 +8,16 @@ from pathlib import Path
 import click
 
 from kcframe._cli import trace
-from kcframe._cli.request import COSTS, Answer, Request, flag, model_command
+from kcframe._cli.request import COSTS, Request, flag, model_command
 from kcframe._errors import InputError
+from kcframe._plugins.offers import Answer
 
 
 def _output(help: str) -> click.Option:
     return flag("-o", "--output", metavar="FILE", help=help)
 
 
-def _target(request: Request, name: str = "output") -> str | None:
+def checked_target(request: Request, name: str = "output") -> str | None:
     """A path to write to, checked before the work that it would waste."""
     path: str | None = request.flags[name]
     if path is None or not Path(path).exists():
@@ -46,7 +47,9 @@ def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
 )
 def _compile(request: Request) -> Answer:
     """Compile a model, and report its size and count."""
-    output, table, plot = (_target(request, name) for name in ("output", "trace", "trace_plot"))
+    output, table, plot = (
+        checked_target(request, name) for name in ("output", "trace", "trace_plot")
+    )
     draw_trace = trace.plotter(plot) if plot else None
     compiled = request.compiled
     statistics = compiled.statistics
@@ -82,7 +85,7 @@ def _compile(request: Request) -> Answer:
 )
 def _export(request: Request) -> Answer:
     """Write the compiled model as c2d NNF or as DIMACS CNF."""
-    path = _target(request)
+    path = checked_target(request)
     by_ending = "dimacs" if (path or "").lower().endswith((".cnf", ".dimacs")) else "nnf"
     format = request.flags["to"] or by_ending
     return _text_or_file(path, format, request.compiled.export(format).encode())
@@ -102,7 +105,7 @@ def _draw(request: Request) -> Answer:
     """Draw the compiled model."""
     from kcframe._formats.drawing import drawn, picture_format
 
-    path = _target(request)
+    path = checked_target(request)
     format = "dot" if path is None else picture_format(path)
     return _text_or_file(path, "dot", drawn(request.compiled, format, request.flags["max_nodes"]))
 

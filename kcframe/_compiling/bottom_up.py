@@ -17,8 +17,8 @@ from kcframe._queries.results import Statistics
 from kcframe._settings import Settings
 
 # No estimate tells well which order is best, so several race under a node budget that grows.
-_FIRST_BUDGET = 250_000
-_BUDGET_PER_CONSTRAINT = 50
+_FIRST_BUDGET = 40_000
+_BUDGET_PER_CONSTRAINT = 20
 _BUDGET_GROWTH = 4
 _LAST_BUDGET = 64_000_000
 

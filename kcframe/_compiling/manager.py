@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeVar, Unpack
+from typing import TypeVar, Unpack, cast
 
 from kcframe._compiling.simplify import unchanged
 from kcframe._compiling.workshop import Workshop
-from kcframe._diagrams.engine import Node
+from kcframe._diagrams.engine import Node, OrderedNodes
+from kcframe._diagrams.families import Families
 from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import Observer
 from kcframe._diagrams.vtree import Vtree
-from kcframe._errors import InputError, LimitError
+from kcframe._errors import InputError, LimitError, UnsupportedError
 from kcframe._model.logic import Logical, as_constraint
 from kcframe._model.merge import translated
 from kcframe._model.problem import Problem
@@ -61,6 +62,23 @@ class Manager:
         given = source.constraints if isinstance(source, Problem) else [as_constraint(source)]
         constraints = [translated(constraint, self._own) for constraint in given]
         return self._diagram(lambda: self._builder.conjunction(constraints))
+
+    @property
+    def backend(self) -> str:
+        """The backend's name."""
+        return self._workshop.backend.name
+
+    @property
+    def order(self) -> list[Variable]:
+        """The variables from top to bottom, or left to right, as they are now."""
+        places = self._run(lambda: self._engine.export(self._engine.constant(True)).order)
+        return [self._problem.variables[self._order[place]] for place in places]
+
+    def families(self, elements: int) -> Families:
+        """The same backend's families of sets over that many elements."""
+        if (create := self._workshop.backend.families) is None:
+            raise UnsupportedError(f"the backend {self.backend!r} has no families of sets")
+        return create(elements)
 
     def _own(self, variable: Variable) -> Variable:
         own = self._problem[variable.name]
@@ -145,6 +163,19 @@ class Diagram:
         places = sorted({manager._places[manager._problem[name].index] for name in listed})
         return manager._diagram(lambda: self._engine.forget(self._node, places))
 
+    def branches(self) -> tuple[Variable, list[Diagram]] | None:
+        """The top variable and where each of its values leads; None for a constant."""
+        manager = self._manager
+        if "ordered" not in manager._workshop.backend.capabilities:
+            raise UnsupportedError(f"the backend {manager.backend!r} has no ordered nodes")
+        if self._node in (self._engine.constant(False), self._engine.constant(True)):
+            return None
+        place, children = manager._run(
+            lambda: cast(OrderedNodes, self._engine).branches(self._node)
+        )
+        variable = manager._problem.variables[manager._order[place]]
+        return variable, [Diagram(manager, child) for child in children]
+
     @property
     def size(self) -> int:
         """Its size in the backend's own unit."""
@@ -155,7 +186,7 @@ class Diagram:
         manager, engine = self._manager, self._engine
         circuit, peak = manager._run(lambda: (engine.export(self._node), engine.peak_nodes()))
         sizes = [len(variable.values) for variable in manager._problem.variables]
-        statistics = Statistics(backend=manager._workshop.backend.name, peak_nodes=peak)
+        statistics = Statistics(backend=manager.backend, peak_nodes=peak)
         return Compiled(manager._problem, circuit._renumbered(sizes, manager._order), statistics)
 
     def _repr_svg_(self) -> str | None:

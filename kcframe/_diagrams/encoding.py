@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
-from kcframe._diagrams.engine import Engine, EngineSpec, Node, Reorders
+from kcframe._diagrams.engine import Engine, EngineSpec, Node, OrderedNodes, Reorders
 from kcframe._diagrams.vtree import Vtree
 from kcframe._model.values import mask_of, positions
 
@@ -77,6 +78,24 @@ class LogEncoding:
     def forget(self, node: Node, variables: Sequence[int]) -> Node:
         """See `Engine`."""
         return self._inner.forget(node, [bit for each in variables for bit in self._groups[each]])
+
+    def branches(self, node: Node) -> tuple[int, list[Node]]:
+        """See `OrderedNodes`; the Boolean engine must have that capability."""
+        inner, constants = (
+            cast(OrderedNodes, self._inner),
+            (self.constant(False), self.constant(True)),
+        )
+        variable, children = self._owners[inner.branches(node)[0]], [node]
+        for bit in self._groups[variable]:
+            tops = (
+                (child, None if child in constants else inner.branches(child)) for child in children
+            )
+            children = [
+                each
+                for child, top in tops
+                for each in (top[1] if top and top[0] == bit else (child, child))
+            ]
+        return variable, children[: self._sizes[variable]]
 
     def reorder(self) -> None:
         """See `Reorders`."""

@@ -80,6 +80,14 @@ class BuildsTables(Protocol):
 
 
 @runtime_checkable
+class OrderedNodes(Protocol):
+    """The capability "ordered": nodes can be read, and the export has only decisions."""
+
+    def branches(self, node: Node) -> tuple[int, list[Node]]:
+        """The top variable of a node that is not constant, and where each value leads."""
+
+
+@runtime_checkable
 class Reorders(Protocol):
     """The capability "reordering": the engine can look for a better order or vtree."""
 

@@ -7,6 +7,7 @@ import pluggy
 
 from kcframe._plugins.offers import (
     Backend,
+    Command,
     Compiler,
     Form,
     Order,
@@ -53,3 +54,7 @@ class Hooks(Protocol):
     @_hookspec
     def kcframe_forms(self) -> Iterable[Form]:
         """The techniques' own compiled forms, for loading saved files."""
+
+    @_hookspec
+    def kcframe_commands(self) -> Iterable[Command]:
+        """More commands on a model."""

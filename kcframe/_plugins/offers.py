@@ -6,19 +6,21 @@ The classes have no generated comparison or repr: making those would slow every 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from array import array
 
     from kcframe._diagrams.engine import Engine, EngineSpec
+    from kcframe._diagrams.families import Families
     from kcframe._diagrams.scheduling import Run
     from kcframe._diagrams.vtree import Vtree
     from kcframe._formats.source import Source
     from kcframe._model.problem import Problem
     from kcframe._model.variable import Variable
     from kcframe._queries.compiled import Compiled
+    from kcframe._queries.results import Choice
     from kcframe._settings import Settings
 
 
@@ -66,6 +68,8 @@ class Backend(Offer):
     """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
     stack_per_variable: int = 0
     """Bytes of stack that its recursion needs for each Boolean variable."""
+    families: Callable[[int], Families] | None = None
+    """Makes families of sets over that many elements, if it has the capability."""
     order: str = "input"
     vtree: str = "right-linear"
     schedule: str = "input"
@@ -133,3 +137,24 @@ class Form(Offer):
     """Reads back what a Compiled of this `form` packed; raises ValueError if it is malformed."""
 
     unpack: Callable[[Problem, dict[str, Any], list[array[int]]], Compiled]
+
+
+@dataclass(eq=False, repr=False)
+class Answer:
+    """What a command prints with and without --json, and the files that it writes."""
+
+    data: dict[str, Any]
+    lines: Sequence[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(eq=False, repr=False)
+class Command(Offer):
+    """`kcframe NAME MODEL`, with the usual flags: `run(model, assumptions, settings, flags)`.
+
+    Each of `flags` becomes `--NAME`. One called "output" is also `-o`, and may not name an input.
+    """
+
+    run: Callable[[Problem | Compiled, list[Choice], Settings, dict[str, Any]], Answer]
+    _: KW_ONLY
+    flags: tuple[Option, ...] = ()

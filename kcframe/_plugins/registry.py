@@ -6,14 +6,18 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 import pluggy
 
 from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
+from kcframe._plugins.discovery import entry_points
 from kcframe._plugins.hooks import PROJECT, Hooks
 from kcframe._plugins.offers import (
     Backend,
+    Command,
     Compiler,
     Form,
     Offer,
@@ -36,6 +40,7 @@ KINDS: dict[type[Offer], str] = {
     Schedule: "schedule",
     Reader: "reader",
     Form: "form",
+    Command: "command",
 }
 
 
@@ -128,18 +133,15 @@ def why_unavailable(offer: Offer) -> str | None:
 @cache
 def registry() -> Registry:
     """The process's registry, filled from the entry points on first use."""
-    from importlib.metadata import entry_points
-
     found = Registry()
-    # Bundled plugins go first, so that a clash of names is blamed on the newcomer.
-    points = entry_points(group=PROJECT)
-    bundled = {dist for dist in {point.dist for point in points} if dist and dist.name == PROJECT}
-    for point in sorted(points, key=lambda point: point.dist not in bundled):
+    for name, target in entry_points():
         try:
-            found.add(point.name, point.load())
+            module, _, attribute = target.partition(":")
+            plugin = import_module(module)
+            found.add(name, attrgetter(attribute)(plugin) if attribute else plugin)
         except (Exception, SystemExit) as error:
-            reason = found.failures[point.name] = f"{type(error).__name__}: {error}"
-            warnings.warn(f"plugin {point.name!r} failed to load: {reason}", KcframeWarning, 2)
+            reason = found.failures[name] = f"{type(error).__name__}: {error}"
+            warnings.warn(f"plugin {name!r} failed to load: {reason}", KcframeWarning, 2)
     return found
 
 

@@ -9,6 +9,8 @@ from typing import Unpack
 
 from kcframe._compiling.compile import compile
 from kcframe._compiling.manager import Diagram, Manager
+from kcframe._diagrams.families import Families
+from kcframe._errors import UnsupportedError
 from kcframe._model.logic import all_of, any_of
 from kcframe._model.problem import Problem
 from kcframe._model.table import Table
@@ -153,10 +155,53 @@ def _operations_on(seed: int, options: Options) -> None:
     _expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
 
 
+def set_families(**options: Unpack[Options]) -> None:
+    """Each operation on families of sets, if the backend has them."""
+    if not _has_diagrams(options):
+        return
+    try:
+        families = Manager(Problem(), **options).families(7)
+    except UnsupportedError:
+        return
+    for seed in range(300):
+        _families_on(seed, families)
+
+
+def _families_on(seed: int, families: Families) -> None:
+    def minimal(sets: set[frozenset[int]]) -> set[frozenset[int]]:
+        return {each for each in sets if not any(other < each for other in sets)}
+
+    def expect(what: str, found: object, sets: set[frozenset[int]]) -> None:
+        listed = sorted(families.sets(found)) == sorted(tuple(sorted(each)) for each in sets)
+        right = listed and families.count(found) == len(sets) and found == families.of(sets)
+        _expect(right, f"{what} is wrong for seed {seed}")
+
+    generator = random.Random(seed)
+    a, b, c = (
+        {
+            frozenset(generator.choices(range(7), k=generator.randint(seed % 2, 5)))
+            for _ in range(generator.randrange(9))
+        }
+        for _ in range(3)
+    )
+    expect("union", families.union(families.of(a), families.of(b)), a | b)
+    expect("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
+    left, right, trivial = (families.of(minimal(each)) for each in (a, b, c))
+    expect(
+        "unsubsumed",
+        families.unsubsumed(families.of(a), right),
+        {x for x in a if not any(y <= x for y in b)},
+    )
+    expect("minimal_union", families.minimal_union(left, right), minimal(a | b))
+    unions = {x | y for x in a for y in b if not any(z <= x | y for z in c)}
+    expect("product", families.product(left, right, trivial), minimal(unions))
+
+
 CHECKS: tuple[Callable[..., None], ...] = (
     edge_cases,
     truth_tables,
     random_models,
     huge_counts,
     diagram_operations,
+    set_families,
 )

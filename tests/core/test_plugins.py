@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 
@@ -50,6 +51,14 @@ def test_an_installed_plugin_is_found(install):
     assert answer("count", "m.cnf", "--order", "back", env=env)["count"] == "3"
     entry = {"name": "back", "summary": "last first", "plugin": "stranger", "unavailable": None}
     assert entry | {"options": {}} in answer("plugins", env=env)["orders"]
+
+
+def test_a_plugin_in_a_zip_file_is_found(install):
+    install(HEAD + "def kcframe_orders(): return [Order('back', '', lambda s, _: [1, 0])]")
+    os.mkdir("elsewhere")
+    archive = shutil.make_archive("elsewhere/plugin", "zip")
+    found = answer("plugins", cwd="elsewhere", env={"PYTHONPATH": os.path.abspath(archive)})
+    assert "back" in [each["name"] for each in found["orders"]]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@
 
 #include "operations.hpp"
 #include "sift.hpp"
+#include "zdd.hpp"
 
 using namespace kcframe;
 using namespace kcframe::mdd;
@@ -155,6 +156,43 @@ nb::tuple arrays(Manager& manager, const Handle& root) {
                         number[top]);
 }
 
+nb::tuple branches(Manager& manager, const Handle& handle) {
+  const Node& node = manager.store()[manager.id_of(handle)];
+  require(handle.id > kTrue, "a constant has no branches");
+  nb::list children;
+  for (Run run : node)
+    for (nb::object child = nb::cast(manager.handle(run.child)); children.size() < run.end;)
+      children.append(child);
+  return nb::make_tuple(node.variable, children);
+}
+
+template <auto operation, class... Ids>
+zdd::Id on_sets(zdd::Store& store, Ids... families) {
+  (store.at(families), ...);
+  return unlocked([&] { return (store.*operation)(families...); });
+}
+
+void bind_sets(nb::module_& module) {
+  using Sets = zdd::Store;
+  nb::class_<Sets>(module, "SetStore")
+      .def(nb::init<uint32_t>())
+      .def("node",
+           [](Sets& sets, uint32_t element, Id without, Id within) {
+             require(element < sets.at(without).element && element < sets.at(within).element,
+                     "the element is not above both families");
+             return sets.make(element, without, within);
+           })
+      .def("split",
+           [](const Sets& sets, Id id) {
+             return nb::make_tuple(sets.at(id).element, sets.at(id).without, sets.at(id).within);
+           })
+      .def("union", &on_sets<&Sets::unite, Id, Id>)
+      .def("difference", &on_sets<&Sets::subtract, Id, Id>)
+      .def("unsubsumed", &on_sets<&Sets::unsubsumed, Id, Id>)
+      .def("minimal_union", &on_sets<&Sets::minimal_union, Id, Id>)
+      .def("product", &on_sets<&Sets::product, Id, Id, Id>);
+}
+
 template <Operator op>
 Handle binary(Manager& manager, const Handle& a, const Handle& b) {
   return manager.run([a = manager.id_of(a), b = manager.id_of(b)](Store&, Applier& applier) {
@@ -166,6 +204,7 @@ Handle binary(Manager& manager, const Handle& a, const Handle& b) {
 
 NB_MODULE(_kernel, module) {
   nb::set_leak_warnings(false);
+  bind_sets(module);
   nb::class_<Handle>(module, "Node")
       .def(
           "__eq__",
@@ -206,6 +245,7 @@ NB_MODULE(_kernel, module) {
            [](Manager& manager, const Handle& a) {
              return manager.store().reachable(manager.id_of(a)).size();
            })
+      .def("branches", &branches)
       .def("arrays", &arrays)
       .def("order", [](Manager& manager) { return manager.store().order; })
       .def("stored", [](Manager& manager) { return manager.store().stored(); })

@@ -1,0 +1,46 @@
+"""The commands that plugins offer."""
+
+from __future__ import annotations
+
+import click
+
+from kcframe._cli.request import ASSUME, Request, flag, model_command
+from kcframe._cli.writing import checked_target
+from kcframe._plugins.offers import Answer, Command, Option
+from kcframe._plugins.registry import registry
+
+
+class Commands(click.Group):
+    """Looks among the plugins only for a name that is not built in, and for the help."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*self.commands, *(offer.name for offer in registry().all(Command))})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in self.commands:
+            return self.commands[cmd_name]
+        offers = {offer.name: offer for offer in registry().all(Command)}
+        return _as_click(offers[cmd_name]) if cmd_name in offers else None
+
+
+def _as_click(offer: Command) -> click.Command:
+    def answer(request: Request) -> Answer:
+        registry().get(Command, offer.name)
+        flags = {option.name: request.flags[option.name] for option in offer.flags}
+        if flags.get("output"):
+            checked_target(request)
+        return offer.run(request.model, request.assumptions, request.settings, flags)
+
+    answer.__doc__ = offer.summary
+    return model_command(offer.name, *map(_flag, offer.flags), ASSUME)(answer)
+
+
+def _flag(option: Option) -> click.Option:
+    default, long = option.default, f"--{option.name.replace('_', '-')}"
+    return flag(
+        *(["-o", long] if option.name == "output" else [long]),
+        default=default,
+        is_flag=isinstance(default, bool),
+        multiple=isinstance(default, tuple),
+        help=option.summary,
+    )

@@ -1,0 +1,242 @@
+"""A set of consequences, as the table of a zero-suppressed diagram that needs no backend."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from kcframe import Compiled, Problem, UnsupportedError
+from kcframe.plugin import Choices, Value
+from kcframe_consequences._wording import conjunction, rule
+
+# An element, and the numbers of the nodes without and with it. Node 0 has no set, node 1 has the
+# empty one, and the rows follow.
+Row = tuple[int, int, int]
+Domains = dict[str, list[Value]]
+
+
+def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
+    rows = list(zip(*arrays, strict=True))
+    order, root = details["order"], details["root"]
+    elements = sum(len(variable.values) for variable in problem.variables)
+    tops = [elements, elements]
+    for element, without, within in rows:
+        if not (
+            0 <= without < len(tops)
+            and 0 < within < len(tops)
+            and 0 <= element < min(tops[without], tops[within])
+        ):
+            raise ValueError("the sets' nodes are out of order")
+        tops.append(element)
+    if (
+        sorted(order) != list(range(len(problem.variables)))
+        or type(root) is not int
+        or not 0 <= root < len(tops)
+    ):
+        raise ValueError("the order or the root is wrong")
+    return Consequences(
+        problem, order, rows, root, bool(details["implicants"]), bool(details["complete"])
+    )
+
+
+class Consequences(Compiled):
+    """Iterating gives each one, shortest first, as a mapping from names to values.
+
+    A consequence says that some variable in it takes one of its values. An implicant says that if
+    each does, the model holds. The length of either is its number of variables.
+    """
+
+    form = "consequences"
+
+    def __init__(
+        self,
+        problem: Problem,
+        order: Sequence[int],
+        rows: Sequence[Row],
+        root: int,
+        implicants: bool,
+        complete: bool,
+    ) -> None:
+        super().__init__(problem, None)
+        self.implicants = implicants
+        """Whether these are prime implicants; they are kept as the negation's consequences."""
+        self._order, self._rows, self._root, self._complete = order, rows, root, complete
+        variables = [problem.variables[index] for index in order]
+        self._elements = [(each, at) for each in variables for at in range(len(each.values))]
+
+    @property
+    def nodes(self) -> int:
+        """Those of the zero-suppressed diagram."""
+        return len(self._rows)
+
+    @property
+    def edges(self) -> int:
+        """Arcs that lead to some set."""
+        return sum(1 + bool(without) for _, without, _ in self._rows)
+
+    @cached_property
+    def total(self) -> int:
+        """Exactly how many there are."""
+        counts = [0, 1]
+        for _, without, within in self._rows:
+            counts.append(counts[without] + counts[within])
+        return counts[self._root]
+
+    def __iter__(self) -> Iterator[Domains]:
+        return self._listed(complemented=self.implicants)
+
+    def conflicts(self) -> Iterator[Domains]:
+        """The maximal domain conflicts: no solution has all these variables within these values."""
+        if self.implicants:
+            raise UnsupportedError("implicants say nothing of conflicts")
+        return self._listed(complemented=True)
+
+    def rules(self) -> Iterator[str]:
+        """Each one as a sentence, shortest first."""
+        return map(partial(conjunction if self.implicants else rule, self.problem), self)
+
+    def only(
+        self, *, over: Iterable[str] | None = None, max_length: int | None = None
+    ) -> Consequences:
+        """Those on these variables alone, and on at most this many."""
+        names = [over] if isinstance(over, str) else over
+        kept = self.variables if names is None else {self.problem[name] for name in names}
+        indexes = {variable.index for variable in kept}
+        numbers: dict[Row, int] = {}
+        # A state is a node, how many more variables may come (None: any), and if its own is paid.
+        start = self._root, max_length, False
+        made: dict[tuple[int, int | None, bool], int] = {}
+        pending = [start]
+        while pending:
+            node, room, paid = state = pending[-1]
+            if node <= 1 or (room is not None and room < 0):
+                made[pending.pop()] = node if room is None or room >= 0 else 0
+                continue
+            element, without, within = self._rows[node - 2]
+            low = without, room, paid and self._continues(element, without)
+            high = (
+                within,
+                None if room is None else room - (not paid),
+                self._continues(element, within),
+            )
+            if self._elements[element][0].index not in indexes:
+                high = 0, None, False
+            if missing := [each for each in (low, high) if each not in made]:
+                pending += missing
+                continue
+            row = element, made[low], made[high]
+            made[state] = numbers.setdefault(row, len(numbers) + 2) if made[high] else made[low]
+            pending.pop()
+        fewer = Consequences(
+            self.problem, self._order, list(numbers), made[start], self.implicants, False
+        )
+        fewer.statistics = self.statistics
+        return fewer
+
+    def is_consistent(self, assume: Choices | None = None) -> bool:
+        """Choices conflict exactly when they rule out all the values of some consequence."""
+        masks = self._choices(assume)
+        violated = [False, True]
+        for element, without, within in self._rows:
+            violated.append(
+                violated[without] or (violated[within] and self._is_excluded(element, masks))
+            )
+        return all(masks.values()) and not violated[self._root]
+
+    def minimal_conflicts(self, assume: Choices) -> list[list[str]]:
+        """Every minimal set of the chosen variables whose choices have no solution together."""
+        masks = self._choices(assume)
+        families: list[Collection[frozenset[int]]] = [(), (frozenset(),)]
+        for element, without, within in self._rows:
+            family = families[without]
+            if families[within] and self._is_excluded(element, masks):
+                index = self._elements[element][0].index
+                family = _minimal({*family, *(each | {index} for each in families[within])})
+            families.append(family)
+        empty = (frozenset([index]) for index, mask in masks.items() if not mask)
+        conflicts = _minimal({*families[self._root], *empty})
+        return [
+            [self.variables[index].name for index in each]
+            for each in sorted(map(sorted, conflicts), key=len)
+        ]
+
+    def pack(self) -> tuple[dict[str, Any], list[array[int]]]:
+        """See `Compiled`."""
+        details = {
+            "order": self._order,
+            "root": self._root,
+            "implicants": self.implicants,
+            "complete": self._complete,
+        }
+        return details, [array("i", (row[column] for row in self._rows)) for column in range(3)]
+
+    def _choices(self, assume: Choices | None) -> dict[int, int]:
+        if self.implicants or not self._complete:
+            raise UnsupportedError("testing choices needs all of a model's consequences")
+        return self.masks(assume)
+
+    def _is_excluded(self, element: int, masks: Mapping[int, int]) -> bool:
+        variable, position = self._elements[element]
+        return not masks.get(variable.index, -1) >> position & 1
+
+    def _continues(self, element: int, child: int) -> bool:
+        """Whether the child's element belongs to the same variable."""
+        return (
+            child > 1 and self._elements[self._rows[child - 2][0]][0] is self._elements[element][0]
+        )
+
+    @cached_property
+    def _lengths(self) -> list[tuple[int, int]]:
+        """Each node's lengths as bits: counting its own variable, and with that already counted."""
+        lengths = [(0, 0), (1, 1)]
+        for element, without, within in self._rows:
+            taken = lengths[within][self._continues(element, within)]
+            skipped = lengths[without][self._continues(element, without)]
+            lengths.append((lengths[without][0] | taken << 1, skipped | taken))
+        return lengths
+
+    def _listed(self, *, complemented: bool) -> Iterator[Domains]:
+        for length in range(self._lengths[self._root][0].bit_length()):
+            pending: list[tuple[int, int, bool, tuple[int, ...]]] = [
+                (self._root, length, False, ())
+            ]
+            while pending:
+                node, room, paid, chosen = pending.pop()
+                if room < 0 or not self._lengths[node][paid] >> room & 1:
+                    continue
+                if node == 1:
+                    yield self._domains(chosen, complemented)
+                    continue
+                element, without, within = self._rows[node - 2]
+                pending.append((without, room, paid and self._continues(element, without), chosen))
+                pending.append(
+                    (
+                        within,
+                        room - (not paid),
+                        self._continues(element, within),
+                        (*chosen, element),
+                    )
+                )
+
+    def _domains(self, chosen: Iterable[int], complemented: bool) -> Domains:
+        positions: dict[int, set[int]] = {}
+        for variable, position in map(self._elements.__getitem__, chosen):
+            positions.setdefault(variable.index, set()).add(position)
+        return {
+            each.name: [
+                v
+                for at, v in enumerate(each.values)
+                if (at in positions[each.index]) != complemented
+            ]
+            for each in map(self.variables.__getitem__, sorted(positions))
+        }
+
+
+def _minimal(sets: Collection[frozenset[int]]) -> list[frozenset[int]]:
+    kept: list[frozenset[int]] = []
+    for each in sorted(sets, key=len):
+        if not any(other <= each for other in kept):
+            kept.append(each)
+    return kept
