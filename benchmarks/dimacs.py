@@ -17,8 +17,11 @@ def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--jobs", type=int, default=1, help="files at a time")
+    parser.add_argument("--only", help="one of the suite's backends")
     arguments = parser.parse_args()
     shared, (timeout, backends) = arguments.shared, SUITES[arguments.suite]
+    if arguments.only:
+        backends = {arguments.only: backends[arguments.only]}
     known = known_answers(shared)
     files = [name for name in known if name.endswith((".cnf", ".dimacs"))]
 

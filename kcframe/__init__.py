@@ -1,6 +1,6 @@
 """Compile a constraint model once, then answer questions on it at once.
 
-`__all__` here, in `kcframe.plugin` and in `kcframe.testing` is the whole public API.
+docs/api.md lists the whole public API.
 """
 
 from kcframe._compiling.compile import compile

@@ -14,9 +14,12 @@ _FIRST_SIFTING = 2000
 _GROWTH_BETWEEN_SIFTINGS = 4
 # A variable stops looking further in one direction at this much growth.
 _GROWTH_WHILE_SIFTING = 1.05
-# Sifting may take this much work (a unit is about 20 ns), plus a multiple of what the applies took.
+# Sifting may take this much work (a unit is about 20 ns), plus as much as the applies took.
 _SIFTING_ALLOWANCE = 30_000_000
-_SIFTING_PER_APPLY = 4
+# The store also holds garbage, and a restart repeats its sifting, so a race should restart seldom.
+_STORED_PER_BUDGETED = 8
+# An order that needs this many nodes in a race was not saved by sifting, so its next try has none.
+_LATE_IN_A_RACE = 1_500_000
 # A finished diagram has an allowance of its own, and is sifted while that shrinks it enough.
 _FINAL_ALLOWANCE = 25_000_000
 _WORTHWHILE = 0.9
@@ -25,9 +28,10 @@ _WORTHWHILE = 0.9
 class MddEngine:
     def __init__(self, spec: EngineSpec) -> None:
         self._sizes = spec.sizes
-        self._kernel = kernel = Manager(spec.sizes, spec.node_budget or sys.maxsize)
+        budget = (spec.node_budget or 0) * _STORED_PER_BUDGETED
+        self._kernel = kernel = Manager(spec.sizes, budget or sys.maxsize)
         self._collect_at = _FIRST_SIFTING
-        self._sift_at = _FIRST_SIFTING if spec.reorder else sys.maxsize
+        self._sift_at = _FIRST_SIFTING if spec.reorder and budget < _LATE_IN_A_RACE else sys.maxsize
         self._sifting_work = 0
         self._peak = 0
         self.constant, self.negate, self.size = kernel.constant, kernel.negate, kernel.size
@@ -68,7 +72,7 @@ class MddEngine:
     def reorder(self) -> None:
         kernel = self._kernel
         live = self._collect()
-        stop = kernel.work() + _FINAL_ALLOWANCE + max(0, self._allowance())
+        stop = kernel.work() + _FINAL_ALLOWANCE + max(0, min(self._allowance(), _SIFTING_ALLOWANCE))
         while kernel.work() < stop:
             kernel.sift(_GROWTH_WHILE_SIFTING, stop - kernel.work())
             if kernel.stored() >= live * _WORTHWHILE:
@@ -77,7 +81,7 @@ class MddEngine:
 
     def _allowance(self) -> int:
         applying = self._kernel.work() - self._sifting_work
-        return _SIFTING_ALLOWANCE + _SIFTING_PER_APPLY * applying - self._sifting_work
+        return _SIFTING_ALLOWANCE + applying - self._sifting_work
 
     def _collect(self) -> int:
         self._peak = self.peak_nodes()

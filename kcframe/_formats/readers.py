@@ -63,7 +63,7 @@ def _reader(name: str, summary: str, parser: str, recognise: Callable[[Source], 
 @hookimpl
 def kcframe_readers() -> list[Reader]:
     c_line, hash_line = r"c(?![^\W\d]*[,;])[^\n]*", r"#[^\n]*"
-    xml_preamble = r"<\?.*?\?>|<!--(?s:.*?)-->"
+    xml_preamble = r"<\?.*?\?>|<!--(?s:.*?)-->|<!DOCTYPE[^\[>]*>"
     dimacs = _signs(
         ".cnf", ".dimacs", ".dnf", comment=c_line, sure=r"p\s+\w*[cd]nf\b", likely=r"-?\d+ "
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count, islice
 
 from kcframe.plugin import Circuit, Combiner, Operand, Vtree
@@ -12,24 +13,34 @@ from kcframe.plugin import Circuit, Combiner, Operand, Vtree
 # Each operand is compared with at most this many others, which keeps the overhead near-linear.
 _CANDIDATES = 32
 _WIDEST_POWER = 60
+# Reading a diagram takes time in the number of variables. So only as many operands as this allows
+# are read; until so few are left, the smallest go first.
+_READING_EFFORT = 1_000_000
 
 
 def smallest_first(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
+    return _smallest_first_until(1, operands, combiner)[0][2]
+
+
+def _smallest_first_until(
+    left: int, operands: Sequence[Operand], combiner: Combiner
+) -> list[tuple[int, int, Operand]]:
+    """A heap of (size, number, operand), with numbers below twice the count of operands."""
     ticket = count()
     heap = [(operand.size, next(ticket), operand) for operand in operands]
     heapq.heapify(heap)
-    while len(heap) > 1:
+    while len(heap) > left:
         joined = combiner.combine(heapq.heappop(heap)[2], heapq.heappop(heap)[2])
         heapq.heappush(heap, (joined.size, next(ticket), joined))
-    return heap[0][2]
+    return heap
 
 
 def element_bound(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
     """Among the smallest operands, the pair whose result has the least bound on its elements."""
-    bounds = _Bounds(combiner.vtree)
-    ticket = count()
-    waiting = [(operand.size, next(ticket), operand) for operand in operands]
-    heapq.heapify(waiting)
+    bounds = _bounds_for(combiner.vtree)
+    ticket = count(2 * len(operands))
+    affordable = max(2, _READING_EFFORT // max(1, len(combiner.vtree.order)))
+    waiting = _smallest_first_until(affordable, operands, combiner)
     window: dict[int, tuple[Operand, Counter[int]]] = {}
     pairs: list[tuple[int, int, int]] = []
     while len(waiting) + len(window) > 1:
@@ -85,6 +96,9 @@ class _Bounds:
             above = bounds.get(self._parents[node], product) if node in self._parents else 1
             bounds[node] = min(product, above * self._prime_assignments[node])
         return sum(bounds.values())
+
+
+_bounds_for = lru_cache(maxsize=1)(_Bounds)
 
 
 def shared_variables(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
