@@ -21,6 +21,10 @@ class LimitError(KcframeError):
     """A time, memory or size limit was reached before the answer."""
 
 
+class TimeLimitError(LimitError):
+    """The limit was the one on time."""
+
+
 class NoSolutionError(KcframeError):
     """A solution was needed, and the model has none under the given choices."""
 

@@ -1,29 +1,28 @@
-"""Time and memory limits. Work runs in a forked child, which can be killed whatever it holds."""
+"""Time and memory limits. Work runs in forked children, which can be killed whatever they hold."""
 
 from __future__ import annotations
 
+import math
 import os
-import pickle
 import select
 import signal
-import sys
 import time
 import warnings
-from collections.abc import Callable
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from kcframe import _progress
-from kcframe._errors import KcframeError, LimitError, UnsupportedError
+from kcframe._child import Child, Limits, own_limits
+from kcframe._errors import LimitError, TimeLimitError, UnsupportedError
 from kcframe._settings import parsed
 
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.01
-_REPORT_SECONDS = 0.05
-_LENGTH_BYTES = 8
-_PR_SET_PDEATHSIG = 1
-
-_in_child = False
+POLL_SECONDS = 0.01
+_HEAD_START_SECONDS = 1.0
+# Under a short time limit, the rival must still get its turn.
+_HEAD_START_SHARE = 0.25
 
 
 def run_limited(
@@ -34,140 +33,114 @@ def run_limited(
     `timeout` is wall-clock seconds. `memory` bounds how far resident memory may grow, in bytes or
     as text such as "2G". The result must be picklable. Raises LimitError.
     """
-    if not hasattr(os, "fork"):
-        raise UnsupportedError("limits need a system with fork, such as Linux")
     seconds = None if timeout is None else parsed("timeout", timeout)
-    size = None if memory is None else parsed("memory", memory)
-    sys.stdout.flush()
-    sys.stderr.flush()
-    reading, writing = os.pipe()
-    parent, child = os.getpid(), 0
-    # Until both sides are ready, an interrupt could orphan the child or run the caller twice.
-    unblocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        child = os.fork()
-        if child == 0:
-            _serve(work, writing, parent)
-        os.close(writing)
-        signal.pthread_sigmask(signal.SIG_SETMASK, unblocked)
-        kind, outcome = _watch(child, reading, seconds, size)
-    finally:
-        os.close(reading)
-        if child:
-            os.kill(child, signal.SIGKILL)
-            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        signal.pthread_sigmask(signal.SIG_SETMASK, unblocked)
-    if kind == "error":
-        raise outcome
-    if kind == "gone":
-        raise _death(status)
-    result: T = outcome
+    with Race([work], seconds, None if memory is None else parsed("memory", memory)) as race:
+        result: T = race.winner()
     return result
 
 
-def is_supervised() -> bool:
-    """Whether this process is such a child, so that Ctrl-C can already stop it."""
-    return _in_child
+def seconds_left() -> float:
+    """Until `--timeout` or `run_limited` ends this process; infinite if nothing will."""
+    limits = own_limits()
+    return math.inf if limits is None else limits.deadline - time.monotonic()
 
 
-def _death(status: int) -> KcframeError:
-    if status == -signal.SIGKILL:
-        return LimitError("the system killed the work, most likely for lack of memory")
-    if status > 0:
-        return LimitError("a native library gave up, most likely for lack of memory")
-    return KcframeError(
-        f"the work crashed ({signal.strsignal(-status) if status else 'no result'})"
-    )
-
-
-def _watch(child: int, pipe: int, timeout: float | None, memory: int | None) -> tuple[str, Any]:
-    start = time.monotonic()
-    grown = _growth_meter(child) if memory else None
-    poller = select.poll()
-    poller.register(pipe, select.POLLIN)
-    received = bytearray()
-    while True:
-        if timeout and time.monotonic() - start > timeout:
-            raise LimitError(f"the time limit of {timeout:g} s was reached")
-        if memory and grown and grown() > memory:
-            raise LimitError(f"the memory limit of {memory / (1 << 20):g} MiB was reached")
-        if not poller.poll(_POLL_SECONDS * 1000):
-            continue
-        if not (chunk := os.read(pipe, 1 << 20)):
-            return "gone", None
-        received += chunk
-        while len(received) >= (end := _LENGTH_BYTES + int.from_bytes(received[:_LENGTH_BYTES])):
-            kind, content = pickle.loads(received[_LENGTH_BYTES:end])
-            del received[:end]
-            if kind == "progress":
-                _progress.report(*content)
-            elif kind == "warning":
-                warnings.warn(content[0], content[1], stacklevel=3)
-            else:
-                return kind, content
-
-
-def _growth_meter(child: int) -> Callable[[], int]:
-    import psutil
-
-    inherited = psutil.Process(child).memory_info().rss
-    process = psutil.Process(child)
-    return lambda: int(process.memory_info().rss - inherited)
-
-
-def _serve(work: Callable[[], object], pipe: int, parent: int) -> NoReturn:
-    global _in_child
-    _in_child = True
-    last_stage, last_report = "", 0.0
-
-    def send(kind: str, content: object) -> None:
-        message = pickle.dumps((kind, content))
-        stream.write(len(message).to_bytes(_LENGTH_BYTES) + message)
-        stream.flush()
-
-    def forward(stage: str, done: int, total: int) -> None:
-        nonlocal last_stage, last_report
-        if stage != last_stage or done == total or time.monotonic() - last_report > _REPORT_SECONDS:
-            last_stage, last_report = stage, time.monotonic()
-            send("progress", (stage, done, total))
-
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """An interrupt around a fork or a kill could orphan the child, or run the caller twice."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        stream = os.fdopen(pipe, "wb")
-        die_with(parent)
-        warnings.showwarning = lambda text, kind, *_: send("warning", (str(text), kind))
-        try:
-            with _progress.listening(forward if _progress.listener.get() else None):
-                result = work()
-            sys.stdout.flush()
-            send("result", result)
-        except MemoryError:
-            send("error", LimitError("the machine ran out of memory"))
-        except BaseException as error:
-            send("error", _portable(error))
+        yield
     finally:
-        os._exit(0)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def die_with(parent: int) -> None:
-    """In a new process: do not outlive the one that started it."""
-    if sys.platform == "linux":
-        import ctypes
+class Race:
+    """Works that share limits. Each starts when the one before has had a head start, or failed."""
 
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-    if os.getppid() != parent:
-        os._exit(0)
+    def __init__(
+        self, works: Sequence[Callable[[], object]], timeout: float | None, memory: int | None
+    ) -> None:
+        if not hasattr(os, "fork"):
+            raise UnsupportedError("limits need a system with fork, such as Linux")
+        self._timeout = timeout or math.inf
+        self._limits = Limits(time.monotonic() + self._timeout, memory)
+        self._waiting = list(works)
+        self._running: list[Child] = []
+        self._next_start = 0.0
+        allowed = min(self._timeout, seconds_left())
+        self.head_start = max(POLL_SECONDS, min(_HEAD_START_SECONDS, allowed * _HEAD_START_SHARE))
+        self.has_outside_rival = False
+        self.results: list[Any] = []
+        self.errors: list[BaseException] = []
 
+    def __enter__(self) -> Race:
+        return self
 
-def _portable(error: BaseException) -> BaseException:
-    """The error in a form that survives pickling, with its traceback if it is a surprise."""
-    if not isinstance(error, KcframeError):
-        import traceback
+    def __exit__(self, *_: object) -> None:
+        with _uninterrupted():
+            while self._running:
+                self._running.pop().stop()
 
-        error.add_note(
-            "In the child process:\n" + "".join(traceback.format_tb(error.__traceback__))
-        )
-    try:
-        pickle.loads(pickle.dumps(error))
-    except Exception:
-        return KcframeError(f"{type(error).__name__}: {error}")
-    return error
+    def winner(self) -> Any:
+        """The first result, or the first error if all fail."""
+        while not self.results:
+            if not self._running and not self._waiting:
+                raise self.errors[0]
+            if time.monotonic() > self._limits.deadline:
+                raise TimeLimitError(f"the time limit of {self._timeout:g} s was reached")
+            self.attend(POLL_SECONDS)
+        return self.results[0]
+
+    def attend(self, wait: float) -> bool:
+        """Starts who is due, checks the memory, and takes messages; says if there were any."""
+        alone = not self._running and not self.has_outside_rival
+        if self._waiting and (alone or time.monotonic() > self._next_start):
+            with _uninterrupted():
+                self._running.append(Child(self._waiting.pop(0), self._limits))
+            self._next_start = time.monotonic() + self.head_start
+        self._check_memory()
+        poller = select.poll()
+        for child in self._running:
+            poller.register(child.pipe, select.POLLIN)
+        ready = {pipe for pipe, _ in poller.poll(wait * 1000)}
+        for child in [each for each in self._running if each.pipe in ready]:
+            self._listen(child)
+        return bool(ready)
+
+    def _listen(self, child: Child) -> None:
+        for kind, content in child.messages():
+            if kind == "result":
+                self.results.append(content)
+            elif kind == "warning":
+                warnings.warn(content[0], content[1], stacklevel=5)
+            elif kind != "progress":
+                death = self._stop(child)
+                self.errors.append(content or death)
+            elif child is self._running[0] and not self.has_outside_rival:
+                _progress.report(*content)
+
+    def _stop(self, child: Child) -> BaseException:
+        with _uninterrupted():
+            self._running.remove(child)
+            return child.stop()
+
+    def _check_memory(self) -> None:
+        memory, shared = self._limits.memory, len(self._running) + self.has_outside_rival > 1
+        if not self._running or not (memory or shared):
+            return
+        import psutil
+
+        growth = {child: child.growth() for child in self._running}
+        # Without a limit, rivals may take as much as they leave free.
+        if sum(growth.values()) <= (memory or psutil.virtual_memory().available):
+            return
+        largest = max(growth, key=growth.__getitem__)
+        self._stop(largest)
+        if shared:
+            # It gets another turn if it comes to have the memory to itself.
+            self._waiting.append(largest.work)
+            self._next_start = math.inf
+        else:
+            mebibytes = (memory or 0) / (1 << 20)
+            self.errors.append(LimitError(f"the memory limit of {mebibytes:g} MiB was reached"))

@@ -6,9 +6,10 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from kcframe._errors import InputError, unknown
 
@@ -33,6 +34,8 @@ class Settings:
     memory: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """The plugins' own options, as "OFFER.OPTION"."""
+    disable: tuple[str, ...] = ()
+    """The plugins that are not to be loaded."""
 
 
 class Options(TypedDict, total=False):
@@ -50,7 +53,15 @@ class Options(TypedDict, total=False):
     timeout: float | None
     memory: int | str | None
     options: Mapping[str, object] | None
+    disable: list[str] | tuple[str, ...] | None
     config: str | os.PathLike[str] | None
+
+
+class Located(NamedTuple):
+    """An option's value from a file, which can be checked only once the plugins are loaded."""
+
+    value: object
+    where: str
 
 
 def _name(value: object) -> str:
@@ -77,6 +88,13 @@ def _whole(value: object) -> int:
     if not re.fullmatch(r"-?[0-9]+", str(value).strip()):
         raise ValueError("a whole number")
     return int(str(value))
+
+
+def _real(value: object) -> float:
+    with suppress(ValueError):
+        if math.isfinite(number := float(str(value))):
+            return number
+    raise ValueError("a number")
 
 
 def _seconds(value: object) -> float:
@@ -109,6 +127,7 @@ _PARSERS: dict[str, Callable[[object], Any]] = {
     "trace": _switch,
     "timeout": _seconds,
     "memory": _size,
+    "disable": _names,
 }
 
 
@@ -119,10 +138,10 @@ def parsed(key: str, value: object, where: str = "") -> Any:
     return _checked(_PARSERS[key], key, value, where)
 
 
-def parsed_like(default: object, key: str, value: object) -> Any:
+def parsed_like(default: object, key: str, value: object, where: str = "") -> Any:
     """A plugin's option in the type of its default."""
-    parsers = {bool: _switch, int: _whole, str: _name, tuple: _names}
-    return _checked(parsers[type(default)], key, value, "")
+    parsers = {bool: _switch, int: _whole, float: _real, str: _name, tuple: _names}
+    return _checked(parsers[type(default)], key, value, where)
 
 
 def _checked(parse: Callable[[object], Any], key: str, value: object, where: str) -> Any:
@@ -158,22 +177,23 @@ def _looks_like_a_setting(key: str) -> bool:
     return bool(difflib.get_close_matches(key, _PARSERS, cutoff=0.75))
 
 
-def _from_file(path: str) -> dict[str, Any]:
-    import tomllib
-
-    from kcframe._formats.source import Source
-
-    source = Source.open(path)
+def disabled_by_default() -> tuple[str, ...]:
+    """What the environment or the file disables. Their faults are left for `resolve` to report."""
     try:
-        table = tomllib.loads(source.text)
-    except tomllib.TOMLDecodeError as error:
-        raise source.error(str(error)) from None
+        return resolve({}).disable
+    except InputError:
+        return ()
+
+
+def _from_file(path: str) -> dict[str, Any]:
+    from kcframe._formats.toml import Toml
+
+    file = Toml(path)
     values: dict[str, Any] = {"options": {}}
-    for key, value in table.items():
+    for key, value in file.table.items():
         if isinstance(value, dict):
-            values["options"] |= {f"{key}.{name}": each for name, each in value.items()}
-            continue
-        found = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", source.text, re.MULTILINE)
-        where = f"{path}:{source.line_at(found.start())}" if found else path
-        values[key] = parsed(key, value, f"{where}: ")
+            for name, each in value.items():
+                values["options"][f"{key}.{name}"] = Located(each, file.where(key, name))
+        else:
+            values[key] = parsed(key, value, file.where(key))
     return values

@@ -16,10 +16,11 @@ from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
 from kcframe._diagrams.vtree import Vtree
 from kcframe._formats.source import Source
+from kcframe._limits import seconds_left
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.sums import Sum
 from kcframe._model.values import Value
-from kcframe._plugins.hooks import hookimpl
+from kcframe._plugins.hooks import API_VERSION, hookimpl
 from kcframe._plugins.offers import (
     Answer,
     Backend,
@@ -39,6 +40,7 @@ from kcframe._queries.results import Choices, Solution
 from kcframe._settings import Settings
 
 __all__ = [
+    "API_VERSION",
     "Answer",
     "Backend",
     "BottomUp",
@@ -77,4 +79,5 @@ __all__ = [
     "VtreeShape",
     "hookimpl",
     "registered",
+    "seconds_left",
 ]

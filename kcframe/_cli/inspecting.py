@@ -8,11 +8,14 @@ from typing import Any
 
 import click
 
-from kcframe._cli.request import JSON, Request, model_command, rendered
+from kcframe._cli.request import CONFIG, JSON, Request, model_command, rendered
 from kcframe._model.logic import Constraint, Formula
+from kcframe._plugins.hooks import API_VERSION
 from kcframe._plugins.offers import Answer
-from kcframe._plugins.registry import KINDS, registry, why_unavailable
+from kcframe._plugins.options import declared_options
+from kcframe._plugins.registry import KINDS, disabling, registry, why_unavailable
 from kcframe._queries.compiled import Compiled
+from kcframe._settings import disabled_by_default, resolve
 
 
 def _kind(constraint: Constraint) -> str:
@@ -52,11 +55,21 @@ def _info(request: Request) -> Answer:
     return Answer(data, lines)
 
 
-@click.command("plugins", params=[JSON])
-def _plugins(json: bool) -> None:
+def _spelled(default: bool | float | str | tuple[str, ...]) -> str:
+    if isinstance(default, tuple):
+        return ",".join(default)
+    return str(default).lower() if isinstance(default, bool) else str(default)
+
+
+@click.command("plugins", params=[JSON, *CONFIG])
+def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
     """List what the installed plugins offer, and why anything is unavailable."""
-    found = registry()
-    data: dict[str, object] = {}
+    # Faults in the usual settings are no reason not to list the plugins.
+    given = {"config": config, "disable": disable or None}
+    with disabling(resolve(given).disable if config or disable else disabled_by_default()):
+        found = registry()
+    data: dict[str, object] = {"api_version": API_VERSION, "disabled": found.disabled}
+    defaults = {name: option.default for name, option in declared_options(found).items()}
     lines = []
     for kind, word in KINDS.items():
         entries: list[dict[str, Any]] = [
@@ -75,10 +88,14 @@ def _plugins(json: bool) -> None:
         for entry in entries:
             note = f" (unavailable: {entry['unavailable']})" if entry["unavailable"] else ""
             lines.append(f"  {entry['name']:<17} {entry['summary']}{note}")
-            lines += [f"    --set {name}: {summary}" for name, summary in entry["options"].items()]
+            lines += [
+                f"    --set {name}={_spelled(defaults[name])}: {summary}"
+                for name, summary in entry["options"].items()
+            ]
     data["failed"] = found.failures
     lines += ["failed to load"] * bool(found.failures)
     lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]
+    lines += [f"disabled: {', '.join(found.disabled)}"] * bool(found.disabled)
     sys.stdout.buffer.write(rendered(Answer(data, lines), json))
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import click
 
-from kcframe._cli.request import ASSUME, Request, flag, model_command
+from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
 from kcframe._cli.writing import checked_target
 from kcframe._plugins.offers import Answer, Command, Option
+from kcframe._plugins.options import check_range
 from kcframe._plugins.registry import registry
 
 
@@ -27,16 +28,23 @@ def _as_click(offer: Command) -> click.Command:
     def answer(request: Request) -> Answer:
         registry().get(Command, offer.name)
         flags = {option.name: request.flags[option.name] for option in offer.flags}
+        for option in offer.flags:
+            check_range(option, _long(option), flags[option.name])
         if flags.get("output"):
             checked_target(request)
         return offer.run(request.model, request.assumptions, request.settings, flags)
 
     answer.__doc__ = offer.summary
-    return model_command(offer.name, *map(_flag, offer.flags), ASSUME)(answer)
+    own = [*map(_flag, offer.flags), ASSUME, *[COSTS] * offer.takes_costs]
+    return model_command(offer.name, *own)(answer)
+
+
+def _long(option: Option) -> str:
+    return f"--{option.name.replace('_', '-')}"
 
 
 def _flag(option: Option) -> click.Option:
-    default, long = option.default, f"--{option.name.replace('_', '-')}"
+    default, long = option.default, _long(option)
     return flag(
         *(["-o", long] if option.name == "output" else [long]),
         default=default,

@@ -8,13 +8,13 @@ import sys
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from kcframe import _progress
 from kcframe._cli.progress import progress_bar
-from kcframe._compiling.choosing import completed
+from kcframe._compiling.checking import completed
 from kcframe._compiling.compile import compile_with
 from kcframe._errors import InputError
 from kcframe._files import write_atomically
@@ -23,9 +23,12 @@ from kcframe._limits import run_limited
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Answer
+from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Choice
 from kcframe._settings import Settings, resolve
+
+T = TypeVar("T")
 
 
 def rendered(answer: Answer, as_json: bool) -> bytes:
@@ -44,6 +47,10 @@ ASSUME = flag(
     "--assume", multiple=True, metavar="NAME=VALUE", help="Fix a value, or allow several: a|b."
 )
 COSTS = flag("--costs", metavar="FILE", help="Take the costs from this file.")
+CONFIG = [
+    flag("--config", metavar="FILE", help="Read settings from here, not from ./kcframe.toml."),
+    flag("--disable", multiple=True, metavar="PLUGIN", help="Do not load this plugin."),
+]
 _READING = [
     flag("--format", metavar="NAME", help="The files' format, if the content does not tell."),
     flag("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
@@ -54,7 +61,7 @@ _READING = [
         metavar="N",
         help="How many variables a d4 file has.",
     ),
-    flag("--config", metavar="FILE", help="Read settings from here, not from ./kcframe.toml."),
+    *CONFIG,
     flag("--timeout", metavar="SECONDS", help="Stop after this long."),
     flag("--memory", metavar="SIZE", help="Stop at this much memory, such as 4G."),
 ]
@@ -78,8 +85,11 @@ class Request:
 
     def __init__(self, flags: dict[str, Any]) -> None:
         self.flags = flags
+        self.backend: str | None = None
+        """The one that compiled the model, once that is done."""
         options = {each.name: flags.get(each.name) for each in fields(Settings)}
-        options["techniques"] = options["techniques"] or None
+        for name in "techniques", "disable":
+            options[name] = options[name] or None
         options["options"] = dict(text.partition("=")[::2] for text in flags.get("set", ()))
         options["trace"] = bool(flags.get("trace") or flags.get("trace_plot"))
         self.settings = resolve(options | {"config": flags["config"]})
@@ -124,6 +134,7 @@ class Request:
         # A misspelt name should not wait for the compilation.
         _ = self.assumptions, self.over
         compiled = compile_with(self.model, self.settings)
+        self.backend = compiled.statistics.backend
         _progress.report("answering")
         return compiled
 
@@ -151,30 +162,46 @@ def _choice(problem: Problem, text: str) -> Choice:
     return variable.name, variable._parse(word)
 
 
+def model_parameters(*own: click.Option, compiles: bool = True) -> list[click.Parameter]:
+    model = click.Argument(["model"], nargs=-1, required=True)
+    return [model, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
+
+
+def supervised(request: Request, work: Callable[[], T]) -> T:
+    """Work in a child process, so that limits and Ctrl-C always get through."""
+
+    def quietly() -> tuple[T, str | None]:
+        # Whatever a native library prints must not pass for a result.
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        result = work()
+        compiled_here = request.backend and isinstance(request.model, Problem)
+        return result, request.backend if compiled_here else None
+
+    settings = request.settings
+    with disabling(settings.disable), progress_bar():
+        result, backend = run_limited(quietly, timeout=settings.timeout, memory=settings.memory)
+    if backend and settings.backend == "auto" and sys.stderr.isatty():
+        print(f"kcframe: auto chose {backend}", file=sys.stderr)
+    return result
+
+
 def model_command(
     name: str, *own: click.Option, compiles: bool = True
 ) -> Callable[[Callable[[Request], Answer]], click.Command]:
-    """A command that works in a child process, so that limits and Ctrl-C always get through."""
-
     def decorate(answer: Callable[[Request], Answer]) -> click.Command:
         def run(**flags: Any) -> None:
             request = Request(flags)
 
             def work() -> tuple[bytes, dict[str, bytes]]:
-                # Whatever a native library prints must not pass for a result.
-                os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
                 result = answer(request)
                 return rendered(result, flags["json"]), result.files
 
-            with progress_bar():
-                limits = request.settings
-                output, files = run_limited(work, timeout=limits.timeout, memory=limits.memory)
+            output, files = supervised(request, work)
             for path, content in files.items():
                 write_atomically(path, content)
             sys.stdout.buffer.write(output)
 
-        model = click.Argument(["model"], nargs=-1, required=True)
-        parameters = [model, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
+        parameters = model_parameters(*own, compiles=compiles)
         return click.Command(name, callback=run, params=parameters, help=answer.__doc__)
 
     return decorate

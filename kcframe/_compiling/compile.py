@@ -11,12 +11,13 @@ from typing import Unpack
 
 from kcframe import _progress
 from kcframe._compiling.bottom_up import compile_bottom_up
-from kcframe._compiling.choosing import chosen_backend, completed
-from kcframe._errors import InputError, KcframeWarning, LimitError, UnsupportedError
-from kcframe._limits import is_supervised, run_limited
+from kcframe._compiling.checking import check_capabilities, completed
+from kcframe._compiling.choosing import candidates
+from kcframe._compiling.racing import first_result
+from kcframe._errors import InputError, KcframeWarning, LimitError
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Compiler, Technique
-from kcframe._plugins.registry import registry
+from kcframe._plugins.registry import disabling, registry
 from kcframe._queries.compiled import Compiled
 from kcframe._settings import Options, Settings, resolve
 
@@ -39,28 +40,26 @@ def compile(
 
 
 def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
-    settings = completed(settings)
-    if isinstance(problem, Compiled):
-        return problem
-    if not isinstance(problem, Problem):
-        raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
-    settings = replace(settings, backend=chosen_backend(problem, settings))
+    with disabling(settings.disable):
+        settings = completed(settings)
+        if isinstance(problem, Compiled):
+            return problem
+        if not isinstance(problem, Problem):
+            raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
+        names = candidates(problem, settings)
+        works = [_work(problem, replace(settings, backend=name)) for name in names]
+        return first_result(works, settings, registry().backend_or_compiler(names[0]).interruptible)
+
+
+def _work(problem: Problem, settings: Settings) -> Callable[[], Compiled]:
     backend = registry().backend_or_compiler(settings.backend)
     if isinstance(backend, Compiler) and (settings.order or settings.vtree or settings.schedule):
-        warnings.warn(f"{backend.name!r} uses no order, vtree or schedule", KcframeWarning, 3)
+        warnings.warn(f"{backend.name!r} uses no order, vtree or schedule", KcframeWarning, 4)
+    check_capabilities(settings)
     stage: Stage = backend.compile if isinstance(backend, Compiler) else compile_bottom_up
     for name in reversed(settings.techniques):
-        technique = registry().get(Technique, name)
-        if missing := technique.requires - backend.capabilities:
-            raise UnsupportedError(
-                f"the technique {name!r} needs a backend with {', '.join(sorted(missing))}, "
-                f"which {backend.name!r} lacks"
-            )
-        stage = _wrapped(technique, stage)
-    work = partial(_timed, stage, problem, settings)
-    if settings.timeout or settings.memory or not (backend.interruptible or is_supervised()):
-        return run_limited(work, timeout=settings.timeout, memory=settings.memory)
-    return work()
+        stage = _wrapped(registry().get(Technique, name), stage)
+    return partial(_timed, stage, problem, settings)
 
 
 def _wrapped(technique: Technique, proceed: Stage) -> Stage:

@@ -19,6 +19,7 @@ from kcframe._model.merge import translated
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Variable
+from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
 from kcframe._settings import Options, resolve
@@ -36,7 +37,9 @@ class Manager:
     def __init__(self, model: Problem | Compiled, **options: Unpack[Options]) -> None:
         problem = model if isinstance(model, Problem) else model.problem
         self._problem = problem._with_constraints(())
-        self._workshop = Workshop(resolve(options), self._problem.variables)
+        settings = resolve(options)
+        with disabling(settings.disable):
+            self._workshop = Workshop(settings, self._problem.variables)
         self._lock = threading.RLock()
         reduction = unchanged(problem)
         self._domains = reduction.domains

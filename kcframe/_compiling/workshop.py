@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 from kcframe._diagrams.builder import Alias, Builder, Plan
@@ -16,7 +16,8 @@ from kcframe._diagrams.vtree import Vtree
 from kcframe._errors import KcframeError, KcframeWarning
 from kcframe._model.variable import Variable
 from kcframe._plugins.offers import Backend, Order, Schedule, Structure, VtreeShape
-from kcframe._plugins.registry import registry
+from kcframe._plugins.options import typed_options
+from kcframe._plugins.registry import Registry, registry
 from kcframe._settings import Settings
 
 T = TypeVar("T")
@@ -24,8 +25,8 @@ T = TypeVar("T")
 DEFAULT_BACKEND = "mdd"
 
 
-def _find_schedule(text: str) -> tuple[Run, str]:
-    schedule, argument = registry().with_argument(Schedule, text)
+def _find_schedule(offers: Registry, text: str) -> tuple[Run, str]:
+    schedule, argument = offers.with_argument(Schedule, text)
     return schedule.run, argument
 
 
@@ -49,11 +50,12 @@ class Workshop:
         name = DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
         self.backend = backend = registry().get(Backend, name)
         self._variables, self._seed = variables, settings.seed
+        self._options = typed_options(settings)
         self._orders = orders_in(settings.order or backend.order)
         self.candidates = len(self._orders)
         self._shape = registry().with_argument(VtreeShape, settings.vtree or backend.vtree)
         self._schedule = settings.schedule or backend.schedule
-        self._find_schedule = cache(_find_schedule)
+        self._find_schedule = cache(partial(_find_schedule, registry()))
         check_schedule(self._schedule)
         self._generator = random.Random(settings.seed)
         self._reorder = backend.reorder if settings.reorder is None else settings.reorder
@@ -69,7 +71,7 @@ class Workshop:
 
     def lay_out(self, scopes: Sequence[tuple[int, ...]], candidate: int = 0) -> Vtree:
         """The vtree over all variables; its leaves are the variable order."""
-        structure = Structure(self._variables, scopes, self._seed)
+        structure = Structure(self._variables, scopes, self._seed, self._options)
         (order, order_argument), (shape, shape_argument) = self._orders[candidate], self._shape
         arranged = order.arrange(structure, order_argument)
         self._check_complete(arranged, f"order {order.name!r}")
@@ -92,9 +94,10 @@ class Workshop:
     ) -> tuple[Engine, Builder]:
         """An engine for the variables with these indexes, in this order, and its builder."""
         sizes = [len(self._variables[index].values) for index in indexes]
-        engine = self.backend.create(EngineSpec(sizes, vtree, self._reorder, node_budget))
+        spec = EngineSpec(sizes, vtree, self._reorder, node_budget, self._options)
+        engine = self.backend.create(spec)
         places = {index: place for place, index in enumerate(indexes)}
-        plan = Plan(self._schedule, self._find_schedule, self._generator, observer)
+        plan = Plan(self._schedule, self._find_schedule, self._generator, observer, self._options)
         return engine, Builder(engine, vtree, places, domains, aliases, plan)
 
     def polish(self, engine: Engine) -> None:

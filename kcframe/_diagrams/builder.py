@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kcframe._diagrams.engine import BuildsDecisions, BuildsTables, Engine, Node
 from kcframe._diagrams.scheduling import Combiner, Observer, Operand, Run
@@ -41,6 +41,7 @@ class Plan:
     find_schedule: Callable[[str], tuple[Run, str]]
     generator: random.Random
     observer: Observer
+    options: Mapping[str, Any]
 
 
 class Builder:
@@ -190,6 +191,12 @@ class Builder:
             return self._constant(operator == "and")
         plan = self._plan
         combiner = Combiner(
-            self._engine, operator, self._vtree, plan.generator, plan.find_schedule, observer
+            self._engine,
+            operator,
+            self._vtree,
+            plan.generator,
+            plan.find_schedule,
+            observer,
+            plan.options,
         )
         return combiner.run(plan.schedule, operands)

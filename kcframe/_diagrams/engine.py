@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from kcframe._circuit.circuit import Circuit
@@ -27,6 +27,8 @@ class EngineSpec:
     """Whether the engine may change the order or the vtree as it works."""
     node_budget: int | None = None
     """Set while orders race: at about this many nodes the engine should raise MemoryError."""
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The plugins' options, as "OFFER.OPTION"."""
 
 
 class Engine(Protocol):

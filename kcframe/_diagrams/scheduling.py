@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import random
 import time
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._diagrams.engine import Engine, Node
@@ -104,11 +104,14 @@ class Combiner:
         generator: random.Random,
         find_schedule: Callable[[str], tuple[Run, str]],
         observer: Observer,
+        options: Mapping[str, Any] | None = None,
     ) -> None:
         self.operator = operator
         self.vtree = vtree
         self.random = generator
         """Seeded from the settings."""
+        self.options = options or {}
+        """The plugins' options, as "OFFER.OPTION"."""
         self._engine = engine
         self._apply = engine.conjoin if operator == "and" else engine.disjoin
         self._find_schedule = find_schedule

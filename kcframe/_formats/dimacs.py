@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
 from fractions import Fraction
+from itertools import chain, compress, count, pairwise
+from operator import not_
+from typing import cast
 
 from kcframe._errors import InputError
 from kcframe._formats.source import Source
@@ -12,6 +17,7 @@ from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 
 _REFUSED = {"x": "XOR clauses", "a": "quantifiers", "e": "quantifiers", "h": "MaxSAT clauses"}
+_WORDED_LINE = re.compile(r"\n([^\S\n]*+[^-+0-9\s].*)")
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
 
 
@@ -38,7 +44,8 @@ class _Reader:
         self.line = 1
         self._form, self._header_line, self._variables, self._promised = "", 0, 0, 0
         self._literals = _Literals()
-        self._clauses: list[list[int]] = []
+        self._numbers: list[int] = []
+        """The clauses, each followed by a 0."""
         self._names: dict[int, str] = {}
         self._task = ""
         # These keep each entry's line, since they can only be checked at the end.
@@ -53,7 +60,9 @@ class _Reader:
         for index, name in enumerate(self._distinct_names(), start=1):
             variable = problem.boolean(name)
             literals[index], literals[-index] = Literal(variable, 0b10), Literal(variable, 0b01)
-        rows = (map(literals.__getitem__, clause) for clause in self._clauses)
+        flat = cast(tuple[Literal, ...], tuple(map(literals.get, self._numbers)))
+        ends = [-1, *compress(count(), map(not_, self._numbers))]
+        rows = (flat[before + 1 : end] for before, end in pairwise(ends))
         if self._form == "cnf":
             problem._constraints.extend(map(Clause, rows))
         else:
@@ -63,46 +72,45 @@ class _Reader:
         return problem
 
     def _scan(self) -> None:
-        convert, clauses = self._literals.__getitem__, self._clauses
-        unfinished: list[int] = []
-        last_line = 1
-        for line, text in enumerate(self._source.text.split("\n"), start=1):
-            self.line = line
-            words = text.split()
-            if not words:
-                continue
-            if words[0][0] not in "-+0123456789":
-                if words[0] == "%":
-                    break
-                self._directive(words, text)
-                continue
-            if not self._form:
-                raise InputError("a clause comes before the header 'p cnf VARIABLES CLAUSES'")
-            literals, last_line = list(map(convert, words)), self.line
-            if not unfinished and literals[-1] == 0 and literals.count(0) == 1:
-                clauses.append(literals[:-1])
-                continue
-            for literal in literals:
-                if literal:
-                    unfinished.append(literal)
-                else:
-                    clauses.append(unfinished)
-                    unfinished = []
+        """Takes each stretch between two lines of words at once, which is what makes it quick."""
+        text, start, line, last_line = f"\n{self._source.text}", 0, 0, 1
+        for match in chain(_WORDED_LINE.finditer(text), [None]):
+            stretch = text[start : match.start() if match else None]
+            if stretch and not stretch.isspace():
+                self._take(stretch, line)
+                last_line = line + stretch.rstrip().count("\n")
+            if match is None or (words := match[1].split())[0] == "%":
+                break
+            self.line = line = line + stretch.count("\n") + 1
+            self._directive(words, match[1])
+            start = match.end()
         self.line = last_line
-        self._reconcile(unfinished)
+        self._reconcile()
 
-    def _reconcile(self, unfinished: list[int]) -> None:
+    def _take(self, stretch: str, first_line: int) -> None:
+        if self._form:
+            with suppress(InputError):
+                self._numbers += map(self._literals.__getitem__, stretch.split())
+                return
+        for line, text in enumerate(stretch.split("\n"), start=first_line):
+            self.line = line
+            for word in text.split():
+                if not self._form:
+                    raise InputError("a clause comes before the header 'p cnf VARIABLES CLAUSES'")
+                self._literals[word]
+
+    def _reconcile(self) -> None:
         if not self._form:
             raise InputError("the header 'p cnf VARIABLES CLAUSES' is missing")
+        if unfinished := self._numbers[-1:] not in ([], [0]):
+            self._numbers.append(0)
+        clauses = self._numbers.count(0)
         if unfinished:
-            self._clauses.append(unfinished)
-            if len(self._clauses) != self._promised:
+            if clauses != self._promised:
                 raise InputError("the last clause does not end with 0; is the file cut short?")
             self._source.warn("the last clause does not end with 0", self.line)
-        if len(self._clauses) != self._promised:
-            message = (
-                f"the header promises {self._promised} clauses, but there are {len(self._clauses)}"
-            )
+        if clauses != self._promised:
+            message = f"the header promises {self._promised} clauses, but there are {clauses}"
             self._source.warn(message, self._header_line)
         extra = {abs(each) for each in self._literals.values() if abs(each) > self._variables}
         if extra:

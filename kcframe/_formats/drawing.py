@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from kcframe._child import die_with
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import KcframeError, LimitError, UnsupportedError, unknown
 from kcframe._files import PathLike
-from kcframe._limits import die_with
 from kcframe._model.values import spell
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled

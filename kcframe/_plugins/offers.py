@@ -5,7 +5,7 @@ The classes have no generated comparison or repr: making those would slow every 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +32,8 @@ class Structure:
     scopes: Sequence[tuple[int, ...]]
     """Each constraint's distinct variable indexes, after simplification."""
     seed: int
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The plugins' options, as "OFFER.OPTION"."""
 
 
 @dataclass(eq=False, repr=False)
@@ -39,8 +41,13 @@ class Option:
     """A setting that belongs to one offer. It has its default's type; a tuple holds names."""
 
     name: str
-    default: bool | int | str | tuple[str, ...]
+    default: bool | int | float | str | tuple[str, ...]
     summary: str
+    _: KW_ONLY
+    choices: tuple[str, ...] = ()
+    """The only texts that it may have, if any are listed."""
+    minimum: float | None = None
+    maximum: float | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -53,7 +60,7 @@ class Offer:
     unavailable: Callable[[], str | None] = lambda: None
     """Why it cannot be used here, such as a missing package; None if it can."""
     options: tuple[Option, ...] = ()
-    """Compilers and techniques find theirs in `settings.options`, as "OFFER.OPTION"."""
+    """Found as "OFFER.OPTION" in the `options` of the settings, spec, structure or combiner."""
 
 
 @dataclass(eq=False, repr=False)
@@ -94,6 +101,10 @@ class Technique(Offer):
     _: KW_ONLY
     requires: frozenset[str] = frozenset()
     """The capabilities that the backend must have."""
+    replaces: bool = False
+    """Whether it never calls `proceed`, so that no technique can come after it."""
+    excludes: frozenset[str] = frozenset()
+    """The techniques that it cannot be combined with."""
 
 
 @dataclass(eq=False, repr=False)
@@ -158,3 +169,5 @@ class Command(Offer):
     run: Callable[[Problem | Compiled, list[Choice], Settings, dict[str, Any]], Answer]
     _: KW_ONLY
     flags: tuple[Option, ...] = ()
+    takes_costs: bool = False
+    """Whether it has the flag --costs."""

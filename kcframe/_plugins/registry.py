@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from contextvars import ContextVar
 from importlib import import_module
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
@@ -14,7 +14,7 @@ import pluggy
 
 from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
 from kcframe._plugins.discovery import entry_points
-from kcframe._plugins.hooks import PROJECT, Hooks
+from kcframe._plugins.hooks import API_VERSION, PROJECT, Hooks
 from kcframe._plugins.offers import (
     Backend,
     Command,
@@ -27,6 +27,7 @@ from kcframe._plugins.offers import (
     Technique,
     VtreeShape,
 )
+from kcframe._settings import disabled_by_default
 
 T = TypeVar("T", bound=Offer)
 WithArgument = TypeVar("WithArgument", Order, VtreeShape, Schedule)
@@ -52,7 +53,8 @@ class Registered(NamedTuple):
 class Registry:
     """The offers of every plugin that loaded, and the reason for each that did not."""
 
-    def __init__(self) -> None:
+    def __init__(self, disabled: Iterable[str]) -> None:
+        self.disabled = sorted(disabled)
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(Hooks)
         self.offers: dict[tuple[str, str], Registered] = {}
@@ -60,6 +62,7 @@ class Registry:
 
     def add(self, name: str, plugin: object) -> None:
         """Take all of a plugin's offers, or raise and take none."""
+        _check_version(plugin)
         try:
             self._manager.register(plugin, name)
             self._manager.check_pending()
@@ -82,6 +85,7 @@ class Registry:
                         raise TypeError(
                             f"kcframe_{kind}s gave {offer!r}, not a {expected.__name__}"
                         )
+                    _check_defaults(offer)
                     key = "backend" if expected is Compiler else kind, offer.name
                     if taken := self.offers.get(key) or offers.get(key):
                         raise ValueError(f"{taken.plugin!r} already has a {key[0]} {offer.name!r}")
@@ -113,7 +117,9 @@ class Registry:
     def known(self, kind: str, name: str) -> Offer:
         if (kind, name) not in self.offers:
             valid = [each for of_kind, each in self.offers if of_kind == kind]
-            raise unknown(kind, name, ["auto", *valid] if kind == "backend" else valid)
+            error = unknown(kind, name, ["auto", *valid] if kind == "backend" else valid)
+            note = f" (disabled plugins: {', '.join(self.disabled)})" if self.disabled else ""
+            raise InputError(f"{error}{note}")
         return self.offers[kind, name].offer
 
     def _usable(self, kind: str, name: str) -> Offer:
@@ -130,27 +136,91 @@ def why_unavailable(offer: Offer) -> str | None:
         return f"{type(error).__name__}: {error}"
 
 
-@cache
+def _check_version(plugin: object) -> None:
+    needed = getattr(plugin, "KCFRAME_API", 1)
+    if type(needed) is not int or needed < 1:
+        raise ValueError(f"KCFRAME_API must be a whole number from 1 up, not {needed!r}")
+    if needed > API_VERSION:
+        raise UnsupportedError(
+            f"it needs version {needed} of the hook API, and this kcframe has {API_VERSION}; "
+            "upgrade kcframe, or disable the plugin"
+        )
+
+
+def _check_defaults(offer: Offer) -> None:
+    for option in offer.options:
+        if type(option.default) not in (bool, int, float, str, tuple):
+            raise TypeError(
+                f"the default of {offer.name}.{option.name} is no bool, int, float, str or tuple"
+            )
+
+
+_disabled: ContextVar[tuple[str, ...] | None] = ContextVar("disabled", default=None)
+# One for each set of disabled plugins, which are never imported.
+_registries: dict[frozenset[str], Registry] = {}
+_guests: dict[str, object] = {}
+
+
 def registry() -> Registry:
-    """The process's registry, filled from the entry points on first use."""
-    found = Registry()
-    for name, target in entry_points():
+    """The offers that are not disabled, taken from the entry points on first use."""
+    given = _disabled.get()
+    disabled = frozenset(disabled_by_default() if given is None else given)
+    if disabled not in _registries:
+        _registries[disabled] = _loaded(disabled)
+    return _registries[disabled]
+
+
+def _loaded(disabled: frozenset[str]) -> Registry:
+    found, installed = Registry(disabled), entry_points()
+    names = [name for name, _ in installed]
+    if strangers := disabled.difference(names):
+        raise unknown("plugin to disable", min(strangers), names)
+    for name, target in installed:
+        if name in disabled:
+            continue
         try:
             module, _, attribute = target.partition(":")
             plugin = import_module(module)
             found.add(name, attrgetter(attribute)(plugin) if attribute else plugin)
         except (Exception, SystemExit) as error:
-            reason = found.failures[name] = f"{type(error).__name__}: {error}"
-            warnings.warn(f"plugin {name!r} failed to load: {reason}", KcframeWarning, 2)
+            reason = found.failures[name] = _reason(error)
+            warnings.warn(f"plugin {name!r} failed to load: {reason}", KcframeWarning, 3)
+    for name, guest in _guests.items():
+        found.add(name, guest)
     return found
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, UnsupportedError):
+        return str(error)
+    reason = f"{type(error).__name__}: {error}"
+    if isinstance(error, ImportError) and (error.name or "").partition(".")[0] == PROJECT:
+        reason += f"; it may need a hook API newer than this kcframe's version {API_VERSION}"
+    return reason
+
+
+@contextmanager
+def disabling(names: tuple[str, ...]) -> Iterator[None]:
+    token = _disabled.set(names)
+    try:
+        yield
+    finally:
+        _disabled.reset(token)
 
 
 @contextmanager
 def registered(plugin: object) -> Iterator[None]:
     """Use a plugin that is not installed, such as a module or object in a test, for a while."""
     name = f"{getattr(plugin, '__name__', type(plugin).__name__)}@{id(plugin):x}"
-    registry().add(name, plugin)
+    current = registry()
+    current.add(name, plugin)
     try:
+        _guests[name] = plugin
+        for other in _registries.values():
+            if other is not current:
+                other.add(name, plugin)
         yield
     finally:
-        registry().remove(name)
+        del _guests[name]
+        for each in _registries.values():
+            each.remove(name)

@@ -21,6 +21,7 @@ _PASSED_ON = (
     "seed",
     "techniques",
     "options",
+    "disable",
 )
 
 

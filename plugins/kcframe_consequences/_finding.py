@@ -37,6 +37,7 @@ def find(
         Problem(),
         backend=options.get("backend"),
         config=options.get("config"),
+        disable=options.get("disable"),
         order="input",
         vtree="right-linear",
     )

@@ -31,6 +31,7 @@ def kcframe_techniques() -> list[Technique]:
             "move variables out of the diagram into small satellites",
             _apply,
             requires=frozenset({"ordered"}),
+            replaces=True,
             options=(
                 Option("on_the_fly", True, "launch variables during compilation, not only after"),
                 Option("thrifty", True, "launch whatever shrinks the system, not all passive ones"),

@@ -31,6 +31,7 @@ def kcframe_techniques() -> list[Technique]:
             "share parts of the diagram that differ by a permutation of literals",
             _apply,
             requires=frozenset({"search"}),
+            replaces=True,
             options=(
                 Option("free", (), "variables that no permutation moves, so they can be assumed"),
                 Option("top", (), "variables to decide first; by default the projection"),

@@ -1,0 +1,1 @@
+"""Comparative experiments: a grid of runs, their results, and reports on them."""

@@ -1,0 +1,164 @@
+"""One run, in a fresh interpreter. Whatever becomes of it is a result."""
+
+from __future__ import annotations
+
+import gc
+import json
+import os
+import platform
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from kcframe import __version__
+from kcframe._child import die_with
+from kcframe._compiling.compile import compile_with
+from kcframe._errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from kcframe._experiments.generators import GENERATORS
+from kcframe._experiments.grid import as_settings
+from kcframe._experiments.runs import Result
+from kcframe._formats.load import load
+from kcframe._limits import run_limited
+from kcframe._plugins.hooks import PROJECT
+from kcframe._plugins.registry import disabling, registry
+
+_LIBRARIES = ("dd", "pysdd", "pymetis", "d4solver", "tididi-cnf")
+_STATUSES = (
+    (TimeLimitError, "timeout"),
+    (LimitError, "memout"),
+    (UnsupportedError, "unsupported"),
+    (InputError, "error"),
+    (BaseException, "crash"),
+)
+# For starting and reporting; only a stopped or broken interpreter needs it all.
+_GRACE_SECONDS = 120
+
+
+def measure(facts: Result, files: Mapping[str, bytes], disable: tuple[str, ...]) -> Result:
+    """This is what a worker calls: it needs nothing but its arguments."""
+    started = datetime.now(UTC).isoformat(timespec="seconds")
+    with tempfile.TemporaryDirectory(prefix="kcframe-") as folder:
+        paths = {}
+        for key, content in files.items():
+            # Readers look at the ending.
+            path = Path(folder, key, Path(facts["model"]).name if key == "model" else key)
+            path.parent.mkdir()
+            path.write_bytes(content)
+            paths[key] = str(path)
+        task = {"facts": facts, "paths": paths, "disable": disable, "parent": os.getpid()}
+        outcome = _in_new_process(task, facts["timeout"] + _GRACE_SECONDS)
+    for key, name in paths.items():
+        if "message" in outcome:
+            shown = facts["model"] if key == "model" else key
+            outcome["message"] = outcome["message"].replace(name, shown)
+    return facts | outcome | {"started": started, "machine": _machine(), "versions": _versions()}
+
+
+def _in_new_process(task: Result, patience: float) -> Result:
+    command = [sys.executable, "-P", "-m", __name__]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(task).encode(), capture_output=True, timeout=patience
+        )
+        outcome: Result = json.loads(done.stdout)
+    except subprocess.TimeoutExpired:
+        return {"status": "timeout", "message": "the run's process stopped answering"}
+    except ValueError:
+        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return {"status": "crash", "message": f"exit code {done.returncode} {last}".strip()}
+    return outcome
+
+
+@cache
+def _machine() -> Result:
+    import psutil
+
+    processor = platform.machine()
+    if (description := Path("/proc/cpuinfo")).exists():
+        names = (line for line in description.read_text().splitlines() if "model name" in line)
+        processor = next(names, f":{processor}").partition(":")[2].strip()
+    return {
+        "host": platform.node(),
+        "system": platform.platform(),
+        "processor": processor,
+        "cores": os.cpu_count(),
+        "memory": psutil.virtual_memory().total,
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    plugins = {point.dist.name for point in metadata.entry_points(group=PROJECT) if point.dist}
+    found = (each for name in (*_LIBRARIES, *plugins) for each in metadata.distributions(name=name))
+    versions = {each.name: each.version for each in found}
+    return versions | {"python": platform.python_version(), PROJECT: __version__}
+
+
+def _outcome(facts: Result, paths: Mapping[str, str], disable: tuple[str, ...]) -> Result:
+    flat = facts["settings"] | {"seed": facts["seed"]}
+    for key in flat.keys() & paths.keys():
+        flat[key] = f"{flat[key].partition('file:')[0]}file:{paths[key]}"
+    settings = replace(as_settings(flat), disable=disable, memory=facts["memory"])
+    if settings.backend != "auto":
+        # This imports the backend's library, which is not to be timed.
+        registry().backend_or_compiler(settings.backend)
+
+    def work() -> Result:
+        start = time.perf_counter()
+        generator, arguments = GENERATORS.get(facts["generator"]), facts["arguments"]
+        model = generator(**arguments) if generator else load(paths["model"], **arguments)
+        reading = time.perf_counter() - start
+        compiled = compile_with(model, settings)
+        count = compiled.count()
+        seconds = time.perf_counter() - start
+        whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+        resident = max(resource.getrusage(each).ru_maxrss for each in whose)
+        return {
+            "status": "ok",
+            "count": str(count),
+            "seconds": round(seconds, 6),
+            "read_seconds": round(reading, 6),
+            "compile_seconds": round(compiled.statistics.seconds, 6),
+            "megabytes": round(resident / (1 << (20 if sys.platform == "darwin" else 10)), 1),
+            "backend": compiled.statistics.backend,
+            "nodes": compiled.nodes,
+            "edges": compiled.edges,
+            "peak_nodes": compiled.statistics.peak_nodes,
+            "details": dict(compiled.statistics.details),
+        }
+
+    return run_limited(work, timeout=facts["timeout"], memory=facts["memory"])
+
+
+def _main() -> None:
+    task = json.load(sys.stdin)
+    # A Ctrl-C is for the experiment, which must not record it as this run's result.
+    os.setsid()
+    die_with(task["parent"])
+    sys.set_int_max_str_digits(0)
+    gc.disable()
+    warnings.simplefilter("ignore")
+    answer = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    try:
+        with disabling(disable := tuple(task["disable"])):
+            outcome = _outcome(task["facts"], task["paths"], disable)
+    except BaseException as error:
+        status = next(word for kind, word in _STATUSES if isinstance(error, kind))
+        outcome = {"status": status, "message": str(error) or type(error).__name__}
+    json.dump(outcome, answer)
+    answer.close()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _main()

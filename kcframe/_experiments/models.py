@@ -1,0 +1,79 @@
+"""An experiment's models: globs and generators, expanded."""
+
+from __future__ import annotations
+
+import glob
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from fnmatch import fnmatchcase
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from kcframe._errors import InputError, unknown
+from kcframe._experiments.generators import GENERATORS
+from kcframe._experiments.runs import Input, Model
+from kcframe._formats.toml import Toml
+from kcframe._settings import parsed_like
+
+_READING = {"format": "", "encoding": "", "variable_count": 0}
+
+
+def models_of(
+    file: Toml, folder: Path, filled: Callable[[str, str], str], known: Mapping[Path, str]
+) -> list[Model]:
+    entries = file.table.get("models")
+    if not isinstance(entries, list) or not entries:
+        raise InputError(f"{file.where('models')}models must list globs or generators")
+    excluded = parsed_like((), "exclude", file.table.get("exclude", []), file.where("exclude"))
+    models: dict[str, Model] = {}
+    for entry in entries:
+        table = dict(entry) if isinstance(entry, dict) else {"path": entry}
+        if isinstance(table.get("path"), str):
+            table["path"] = filled("models", table["path"])
+        try:
+            found = _generated(table) if "generator" in table else _files(table, folder, known)
+            models |= {model.name: model for model in found}
+        except InputError as error:
+            raise InputError(f"{file.where('models')}{error}") from None
+    kept = [m for name, m in models.items() if not any(fnmatchcase(name, x) for x in excluded)]
+    if not kept:
+        raise InputError(f"{file.where('exclude')}every model is excluded")
+    return kept
+
+
+def _files(table: dict[str, Any], folder: Path, known: Mapping[Path, str]) -> Iterator[Model]:
+    pattern = parsed_like("", "a model's path", table.pop("path", None))
+    for key in table:
+        if key not in _READING:
+            raise unknown("key", key, ["path", *_READING])
+    arguments = {key: parsed_like(_READING[key], key, value) for key, value in table.items()}
+    exists = (folder / pattern).is_file()
+    matches = [pattern] if exists else sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+    paths = [folder / match for match in matches if (folder / match).is_file()]
+    if not paths:
+        raise InputError(f"no file in {folder} matches {pattern!r}")
+    for path in paths:
+        name = os.fsencode(os.path.relpath(path, folder)).decode(errors="backslashreplace")
+        yield Model(name, arguments, Input.of(path), known_count=known.get(path.resolve()))
+
+
+def _generated(table: dict[str, Any]) -> Iterator[Model]:
+    name = str(table.pop("generator"))
+    if name not in GENERATORS:
+        raise unknown("generator", name, GENERATORS)
+    parameters = inspect.signature(GENERATORS[name]).parameters
+    axes = {key: each if isinstance(each, list) else [each] for key, each in table.items()}
+    for key, values in axes.items():
+        if key not in parameters:
+            raise unknown(f"argument of {name}:", key, parameters)
+        if not values or not all(type(value) is int and value >= 0 for value in values):
+            raise InputError(f"{key} must be a whole number from 0 up, or a list of them")
+    for key, parameter in parameters.items():
+        if key not in axes and parameter.default is parameter.empty:
+            raise InputError(f"the generator {name} needs {key}")
+    for chosen in product(*axes.values()):
+        arguments = dict(zip(axes, chosen, strict=True))
+        label = " ".join(f"{key}={value}" for key, value in arguments.items())
+        yield Model(f"{name} {label}", arguments, generator=name)

@@ -1,0 +1,106 @@
+"""Cactus and scatter plots as inline SVG, so that a report needs no library and no other file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from html import escape
+
+from kcframe._experiments.summary import Summary
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+_DASHES = ("none", "6 3", "2 3")
+_LEFT, _TOP, _RIGHT, _BOTTOM = 62, 14, 18, 46
+_MOST_TICKS = 10
+
+
+def stroke(number: int) -> str:
+    """The attributes that mark the entrant with this number."""
+    turn, at = divmod(number, len(_COLOURS))
+    return f'stroke="{_COLOURS[at]}" stroke-dasharray="{_DASHES[turn % len(_DASHES)]}"'
+
+
+class _Axis:
+    def __init__(self, label: str, ticks: Iterable[float], share: Callable[[float], float]) -> None:
+        self.label, self.ticks, self.share = label, list(ticks), share
+
+
+def _time_axis(summary: Summary, label: str) -> _Axis:
+    """Logarithmic, up to the time limit; failures lie on the edge beyond it."""
+    times = [summary.seconds(*key) for key in summary.typical]
+    limit = summary.experiment.runs[0].timeout
+    low = math.floor(math.log10(min(limit / 10, *times)))
+    high = math.log10(limit * 2)
+    ticks = (10.0**power for power in range(low, math.floor(math.log10(limit)) + 1))
+    return _Axis(label, ticks, lambda time: min(1, (math.log10(time) - low) / (high - low)))
+
+
+class _Canvas:
+    def __init__(self, title: str, width: int, height: int, across: _Axis, up: _Axis) -> None:
+        self._across, self._up = across, up
+        self._width, self._height = width - _LEFT - _RIGHT, height - _TOP - _BOTTOM
+        right, bottom = _LEFT + self._width, _TOP + self._height
+        self.parts = [
+            f'<svg viewBox="0 0 {width} {height}" width="{width}" role="img" '
+            f'aria-label="{escape(title)}">',
+            f'<rect class="frame" x="{_LEFT}" y="{_TOP}" width="{self._width}" '
+            f'height="{self._height}"/>',
+            f'<text x="{(_LEFT + right) / 2}" y="{height - 8}">{escape(across.label)}</text>',
+            f'<text transform="translate(14 {(_TOP + bottom) / 2}) rotate(-90)">'
+            f"{escape(up.label)}</text>",
+        ]
+        for tick in across.ticks:
+            x = self.x(tick)
+            self.parts.append(f'<path class="grid" d="M{x} {_TOP}V{bottom}"/>')
+            self.parts.append(f'<text x="{x}" y="{bottom + 16}">{tick:g}</text>')
+        for tick in up.ticks:
+            y = self.y(tick)
+            self.parts.append(f'<path class="grid" d="M{_LEFT} {y}H{right}"/>')
+            self.parts.append(f'<text class="end" x="{_LEFT - 6}" y="{y + 4}">{tick:g}</text>')
+
+    def x(self, value: float) -> float:
+        return round(_LEFT + self._across.share(value) * self._width, 1)
+
+    def y(self, value: float) -> float:
+        return round(_TOP + (1 - self._up.share(value)) * self._height, 1)
+
+    def dot(self, across: float, up: float, number: int, hint: str) -> None:
+        self.parts.append(
+            f'<circle cx="{self.x(across)}" cy="{self.y(up)}" r="3" '
+            f'fill="{_COLOURS[number % len(_COLOURS)]}"><title>{escape(hint)}</title></circle>'
+        )
+
+    def svg(self) -> str:
+        return "".join([*self.parts, "</svg>"])
+
+
+def _spoken(seconds: float) -> str:
+    return "failed" if seconds == math.inf else f"{seconds:.3f} s"
+
+
+def cactus(summary: Summary) -> str:
+    models = len(summary.models)
+    ticks = range(0, models + 1, math.ceil(models / _MOST_TICKS))
+    across = _Axis("models solved", ticks, lambda solved: solved / models)
+    canvas = _Canvas("Cactus plot", 760, 400, across, _time_axis(summary, "seconds for each"))
+    for number, entrant in enumerate(summary.entrants):
+        times = sorted((summary.seconds(model, entrant), model) for model in summary.models)
+        solved = list(enumerate((each for each in times if each[0] < math.inf), start=1))
+        points = " ".join(f"{canvas.x(rank)},{canvas.y(time)}" for rank, (time, _) in solved)
+        canvas.parts.append(f'<polyline points="{points}" {stroke(number)}/>')
+        for rank, (time, model) in solved:
+            canvas.dot(rank, time, number, f"{entrant}, {model}: {_spoken(time)}")
+    return canvas.svg()
+
+
+def scatter(summary: Summary, entrant: str) -> str:
+    baseline = summary.experiment.baseline
+    across, up = (_time_axis(summary, f"{name}, s") for name in (baseline, entrant))
+    canvas = _Canvas(f"{entrant} against {baseline}", 340, 320, across, up)
+    ends = (f"{canvas.x(time)} {canvas.y(time)}" for time in (across.ticks[0], math.inf))
+    canvas.parts.append(f'<path class="frame" d="M{"L".join(ends)}"/>')
+    for model in summary.models:
+        theirs, own = (summary.seconds(model, name) for name in (baseline, entrant))
+        hint = f"{model}: {_spoken(own)} against {_spoken(theirs)}"
+        canvas.dot(theirs, own, summary.entrants.index(entrant), hint)
+    return canvas.svg()

@@ -1,0 +1,66 @@
+"""The report: one HTML file that loads nothing else."""
+
+from __future__ import annotations
+
+import re
+from html import escape
+from pathlib import Path
+from string import Template
+
+from kcframe._experiments.plots import cactus, scatter, stroke
+from kcframe._experiments.summary import Rows, Summary
+
+
+def _table(rows: Rows) -> str:
+    def cell(text: str) -> str:
+        return f"<td{' class=number' * bool(re.fullmatch('[0-9.,]+', text))}>{escape(text)}</td>"
+
+    header = "".join(f"<th scope=col><button>{escape(name)}</button></th>" for name in rows[0])
+    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[1:])
+    return f"<div class=scrolls><table><thead><tr>{header}<tbody>{body}</table></div>"
+
+
+def _failures(summary: Summary) -> str:
+    keys = ["model", "entrant", "repeat", "status", "message"]
+    failed = [[str(each[key]) for key in keys] for each in summary.results if "message" in each]
+    return _table([keys, *failed]) if failed else "<p>None.</p>"
+
+
+def _setting(summary: Summary) -> str:
+    def listed(facts: dict[str, object]) -> str:
+        return ", ".join(f"{key} {value}" for key, value in sorted(facts.items()))
+
+    places = [
+        (listed(each["machine"]), listed(each["versions"]))
+        for each in summary.results
+        if "machine" in each
+    ]
+    rows = [[*place, str(places.count(place))] for place in dict.fromkeys(places)]
+    return _table([["machine", "versions", "runs"], *rows])
+
+
+def as_html(summary: Summary) -> bytes:
+    experiment = summary.experiment
+    disagreements = "".join(f"<li>{escape(each)}</li>" for each in summary.disagreements())
+    alarm = f"<div role=alert><strong>Counts disagree.</strong><ul>{disagreements}</ul></div>"
+    rivals = [name for name in summary.entrants if name != experiment.baseline]
+    page = Template(Path(__file__).with_name("report.html").read_text("utf-8")).substitute(
+        name=escape(experiment.name),
+        extent=f"{len(summary.models)} models, {len(summary.entrants)} entrants and "
+        f"{len(summary.results)} runs of at most {experiment.runs[0].timeout:g} s.",
+        verdict=alarm if disagreements else "<p>All counts agree.</p>",
+        standings=_table(summary.standings_table()),
+        cactus=cactus(summary),
+        legend="".join(
+            f'<li><svg width="28" height="10"><polyline points="0,5 28,5" {stroke(number)}/></svg> '
+            f"{escape(name)}</li>"
+            for number, name in enumerate(summary.entrants)
+        ),
+        baseline=escape(experiment.baseline),
+        scatters="".join(scatter(summary, name) for name in rivals),
+        seconds=_table(summary.table_of("seconds", ".3f")),
+        nodes=_table(summary.table_of("nodes", ",")),
+        failures=_failures(summary),
+        setting=_setting(summary),
+    )
+    return page.encode(errors="backslashreplace")
