@@ -31,11 +31,12 @@ from kcframe._plugins.offers import (
     Order,
     Reader,
     Schedule,
+    Semantics,
     Structure,
     Technique,
     VtreeShape,
 )
-from kcframe._plugins.registry import registered
+from kcframe._plugins.registry import offers, registered
 from kcframe._queries.results import Choices, Solution
 from kcframe._settings import Settings
 
@@ -68,6 +69,7 @@ __all__ = [
     "Reorders",
     "Schedule",
     "SearchTask",
+    "Semantics",
     "Settings",
     "Solution",
     "Source",
@@ -78,6 +80,7 @@ __all__ = [
     "Vtree",
     "VtreeShape",
     "hookimpl",
+    "offers",
     "registered",
     "seconds_left",
 ]

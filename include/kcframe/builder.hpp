@@ -1,6 +1,8 @@
 // Makes circuits. Equal nodes are shared and constants are folded, so no inner node is false.
 #pragma once
 
+#include <nanobind/stl/vector.h>
+
 #include "circuit.hpp"
 
 namespace kcframe {
@@ -167,6 +169,15 @@ inline Circuit from_arrays(Ints sizes, Ints order, const Ints& labels, const Int
   }
   require(at == children.size(), "some arcs belong to no node");
   return builder.finish(made_from(root), std::move(order));
+}
+
+// From Python's Circuit. Needs the GIL.
+inline Circuit circuit_of(nb::handle circuit) {
+  auto arrays = nb::cast<std::vector<nb::object>>(circuit.attr("arrays")());
+  auto array = [&](size_t at) { return copy_of(nb::cast<Buffer<int32_t>>(arrays.at(at))); };
+  return from_arrays(nb::cast<Ints>(circuit.attr("sizes")), nb::cast<Ints>(circuit.attr("order")),
+                     array(0), array(1), array(2), array(3),
+                     nb::cast<int32_t>(circuit.attr("root")));
 }
 
 }  // namespace kcframe

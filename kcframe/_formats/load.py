@@ -9,7 +9,7 @@ from kcframe._formats.source import ReadOptions, Source
 from kcframe._model.merge import merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Reader
-from kcframe._plugins.registry import registry, why_unavailable
+from kcframe._plugins.registry import offers, registry
 from kcframe._queries.compiled import Compiled
 
 
@@ -57,7 +57,7 @@ def read(source: Source, format: str | None) -> Problem | Compiled:
 def _recognised(source: Source) -> Reader:
     if not source.data.strip():
         raise source.error("the file is empty")
-    readers = [reader for reader in registry().all(Reader) if not why_unavailable(reader)]
+    readers = offers(Reader)
     best, confidence = None, 0.0
     for reader in readers:
         if (score := reader.recognise(source)) > confidence:

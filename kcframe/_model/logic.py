@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from kcframe._errors import InputError
+from kcframe._errors import InputError, UnsupportedError
 from kcframe._model.values import mask_of, positions
 
 if TYPE_CHECKING:
@@ -55,10 +55,13 @@ class Logical(ABC):
 
 
 class Constraint(Logical):
-    """An immutable condition on some variables."""
+    """An immutable condition on some variables.
+
+    A subclass of your own, with `variables` and `holds`, can be approximated but not compiled.
+    """
 
     __slots__ = ()
-    kind: ClassVar[str]
+    kind: ClassVar[str] = "constraint"
 
     @property
     @abstractmethod
@@ -69,8 +72,8 @@ class Constraint(Logical):
     def holds(self, chosen: Sequence[int]) -> bool:
         """Whether it holds when each variable `v` takes the value `v.values[chosen[v.index]]`."""
 
-    @abstractmethod
-    def _translated(self, translation: Translation) -> Constraint: ...
+    def _translated(self, translation: Translation) -> Constraint:
+        raise UnsupportedError(f"a {type(self).__name__} cannot be moved to another problem")
 
     def _as_constraint(self) -> Constraint:
         return self

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 
 from kcframe._errors import InputError, unknown
 from kcframe._model.logic import Constraint, Logical, as_constraint
@@ -43,6 +44,11 @@ class Problem:
     def has_costs(self) -> bool:
         """Whether any cost was given."""
         return bool(self._costs)
+
+    @property
+    def costs(self) -> Mapping[Atoms, Exact]:
+        """Each amount, under the (variable index, value position) pairs that incur it together."""
+        return MappingProxyType(self._costs)
 
     @property
     def has_weights(self) -> bool:

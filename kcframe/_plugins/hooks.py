@@ -13,6 +13,7 @@ from kcframe._plugins.offers import (
     Order,
     Reader,
     Schedule,
+    Semantics,
     Technique,
     VtreeShape,
 )
@@ -60,3 +61,7 @@ class Hooks(Protocol):
     @_hookspec
     def kcframe_commands(self) -> Iterable[Command]:
         """More commands on a model."""
+
+    @_hookspec
+    def kcframe_semantics(self) -> Iterable[Semantics]:
+        """How to approximate more kinds of constraint."""

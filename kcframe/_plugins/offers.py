@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from kcframe._diagrams.scheduling import Run
     from kcframe._diagrams.vtree import Vtree
     from kcframe._formats.source import Source
+    from kcframe._model.logic import Constraint
     from kcframe._model.problem import Problem
     from kcframe._model.variable import Variable
     from kcframe._queries.compiled import Compiled
@@ -148,6 +149,18 @@ class Form(Offer):
     """Reads back what a Compiled of this `form` packed; raises ValueError if it is malformed."""
 
     unpack: Callable[[Problem, dict[str, Any], list[array[int]]], Compiled]
+
+
+@dataclass(eq=False, repr=False)
+class Semantics(Offer):
+    """Lets constraints of the class `kind` be approximated.
+
+    `describe(constraint, variables)` gets the scope from the top down, and returns a
+    `kcframe_approximate.PathStates`.
+    """
+
+    kind: type[Constraint]
+    describe: Callable[[Any, Sequence[Variable]], Any]
 
 
 @dataclass(eq=False, repr=False)

@@ -24,6 +24,7 @@ from kcframe._plugins.offers import (
     Order,
     Reader,
     Schedule,
+    Semantics,
     Technique,
     VtreeShape,
 )
@@ -42,6 +43,7 @@ KINDS: dict[type[Offer], str] = {
     Reader: "reader",
     Form: "form",
     Command: "command",
+    Semantics: "semantic",
 }
 
 
@@ -197,6 +199,11 @@ def _reason(error: BaseException) -> str:
     if isinstance(error, ImportError) and (error.name or "").partition(".")[0] == PROJECT:
         reason += f"; it may need a hook API newer than this kcframe's version {API_VERSION}"
     return reason
+
+
+def offers(kind: type[T]) -> list[T]:
+    """The usable offers of one class, from all plugins."""
+    return [offer for offer in registry().all(kind) if not why_unavailable(offer)]
 
 
 @contextmanager

@@ -12,15 +12,6 @@ namespace {
 
 using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 
-// From Python's Circuit.
-Circuit circuit_of(nb::handle circuit) {
-  auto arrays = nb::cast<std::vector<nb::object>>(circuit.attr("arrays")());
-  auto array = [&](size_t at) { return copy_of(nb::cast<Buffer<int32_t>>(arrays.at(at))); };
-  return from_arrays(nb::cast<Ints>(circuit.attr("sizes")), nb::cast<Ints>(circuit.attr("order")),
-                     array(0), array(1), array(2), array(3),
-                     nb::cast<int32_t>(circuit.attr("root")));
-}
-
 int32_t add(Forest& forest, nb::handle given) {
   Circuit circuit = circuit_of(given);
   require(circuit.order == forest.order() && circuit.only_decisions(),

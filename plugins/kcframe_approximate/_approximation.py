@@ -1,0 +1,188 @@
+"""The result: two diagrams with the solutions between them."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from kcframe import (
+    Compiled,
+    Constraint,
+    NoSolutionError,
+    Optimum,
+    Problem,
+    UnsupportedError,
+)
+from kcframe.plugin import Circuit, Solution
+
+Exact = int | Fraction
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """What the relaxed diagram promises of one constraint."""
+
+    holds: bool
+    """Whether every path is known to satisfy it."""
+    distance: Exact | None
+    """The least threshold that it was refined to; None if its turn never came."""
+    violation: Exact | None
+    """For a sum, the most by which any path misses its bounds."""
+
+
+class _Side(Compiled):
+    """Answers queries about itself, but never leaves the process as if it were the model."""
+
+    def export(self, format: str) -> str:
+        raise UnsupportedError("a bound cannot be exported; save its approximation instead")
+
+
+class Superset(_Side):
+    pass
+
+
+class Subset(_Side):
+    pass
+
+
+class Approximation(Compiled):
+    """What `approximate` returns. Unless it is `exact`, it refuses every query of `Compiled`."""
+
+    form = "approximation"
+
+    def __init__(
+        self,
+        problem: Problem,
+        circuits: tuple[Circuit, Circuit],
+        paths: Sequence[Sequence[int]],
+        guarantees: Sequence[Guarantee],
+        exact: bool,
+    ) -> None:
+        super().__init__(problem, None)
+        self.exact = exact
+        """Whether both diagrams are known to be the model's."""
+        self.relaxed: Compiled = Superset(problem, circuits[0])
+        """Has every solution, and maybe more."""
+        self.restricted: Compiled = Subset(problem, circuits[1])
+        """Has only solutions, but maybe not all."""
+        self.guarantees = tuple(guarantees)
+        """For each of the model's constraints, and then each extra one."""
+        self._paths = [list(path) for path in paths]
+        self._constraints: Sequence[Constraint] | None = None
+        self._base: Compiled | None = None
+
+    @cached_property
+    def lower(self) -> int:
+        """The model has at least this many solutions."""
+        return max(self.restricted.count(), int(bool(self._paths)))
+
+    @cached_property
+    def upper(self) -> int:
+        """The model has at most this many solutions."""
+        return self.relaxed.count()
+
+    @property
+    def solution(self) -> Solution | None:
+        """A real solution. One may be known even if no path fits in the restricted diagram."""
+        return next(map(self._named, self._paths), None) or next(self.restricted.solutions(), None)
+
+    @property
+    def nodes(self) -> int:
+        """Those of the larger diagram."""
+        return max(self.relaxed.nodes, self.restricted.nodes)
+
+    @property
+    def edges(self) -> int:
+        """Those of the diagram that has more."""
+        return max(self.relaxed.edges, self.restricted.edges)
+
+    def best_known(self, *, maximize: bool | None = None) -> Optimum | None:
+        """The best real solution that is known."""
+        found = [Optimum(self._cost(path), self._named(path)) for path in self._paths]
+        if self.restricted.is_consistent():
+            found.append(self.restricted.optimize(maximize=maximize))
+        choose = max if (self.problem.maximize if maximize is None else maximize) else min
+        return choose(found, key=lambda each: each.cost, default=None)
+
+    def cost_bound(self, *, maximize: bool | None = None) -> Exact | None:
+        """A cost that no solution betters; None if there is no solution."""
+        try:
+            return self.relaxed.optimize(maximize=maximize).cost
+        except NoSolutionError:
+            return None
+
+    def with_costs(self, costs: Problem) -> Compiled:
+        """See `Compiled`."""
+        priced = super().with_costs(costs)
+        assert isinstance(priced, Approximation)
+        priced.relaxed = self.relaxed.with_costs(costs)
+        priced.restricted = self.restricted.with_costs(costs)
+        return priced
+
+    def flatten(self, query: str) -> Circuit:
+        """See `Compiled`."""
+        if not self.exact:
+            raise UnsupportedError(
+                f"this is an approximation, which has no exact answer for {query}; "
+                "`kcframe approximate`, or its `lower` and `upper`, give its bounds"
+            )
+        return self.relaxed.circuit
+
+    def pack(self) -> tuple[dict[str, Any], list[array[int]]]:
+        """See `Compiled`."""
+        circuits = self.relaxed.circuit, self.restricted.circuit
+        details = {
+            "exact": self.exact,
+            "order": circuits[0].order,
+            "roots": [circuit.root for circuit in circuits],
+            "paths": self._paths,
+            "guarantees": [
+                [
+                    each.holds,
+                    *(None if n is None else str(n) for n in (each.distance, each.violation)),
+                ]
+                for each in self.guarantees
+            ],
+        }
+        return details, [each for circuit in circuits for each in circuit.arrays()]
+
+    def __repr__(self) -> str:
+        return f"<Approximation, {'exact' if self.exact else 'not exact'}: {self.nodes} nodes>"
+
+    def _named(self, path: Sequence[int]) -> Solution:
+        return {v.name: v.values[at] for v, at in zip(self.variables, path, strict=True)}
+
+    def _cost(self, path: Sequence[int]) -> Exact:
+        costs = self.problem.costs.items()
+        return plain(sum(n for atoms, n in costs if all(path[index] == at for index, at in atoms)))
+
+
+def plain(number: Exact) -> Exact:
+    return number.numerator if number.denominator == 1 else number
+
+
+def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
+    sizes = [len(variable.values) for variable in problem.variables]
+
+    def circuit(own: list[array[int]], root: int) -> Circuit:
+        labels, widths, children, values = own
+        return Circuit(sizes, details["order"], labels, widths, children, values, root)
+
+    relaxed, restricted = map(circuit, (arrays[:4], arrays[4:]), details["roots"])
+    guarantees = [
+        Guarantee(bool(holds), *(None if each is None else plain(Fraction(each)) for each in rest))
+        for holds, *rest in details["guarantees"]
+    ]
+    paths = details["paths"]
+    if not all(at in range(size) for path in paths for at, size in zip(path, sizes, strict=True)):
+        raise ValueError("a solution does not fit the variables")
+    found = Approximation(
+        problem, (relaxed, restricted), paths, guarantees, details["exact"] is True
+    )
+    if found.lower > found.upper:
+        raise ValueError("the bounds cross")
+    return found

@@ -1,0 +1,137 @@
+"""Interactive configuration of a compiled base under constraints that were not compiled."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from kcframe import Compiled, Constraint, InputError, NoSolutionError, Problem
+from kcframe.plugin import Value
+from kcframe_approximate._approximating import constraints_in, node_budget
+from kcframe_approximate._approximation import Subset, Superset
+from kcframe_approximate._deadline import Deadline
+from kcframe_approximate._kernel import Workpiece
+from kcframe_approximate._layout import Layout
+from kcframe_approximate._relaxing import Relaxer
+from kcframe_approximate._rules import Part, RuleMaker, conjuncts
+
+Chosen = dict[str, Value | tuple[Value, ...]]
+
+
+@dataclass
+class _State:
+    choices: Chosen
+    diagram: Workpiece
+    parts: list[Part]
+    """Those that some path may still violate."""
+
+
+class ApproximateConfigurator:
+    """Like `Configurator`, but a value that it shows can be a dead end until it is `exact`.
+
+    After each choice it refines within `max_nodes` and `seconds`, and then prunes by each
+    constraint. With `max_nodes=0` it only prunes. A value that leads to a solution is never hidden.
+    """
+
+    def __init__(
+        self,
+        base: Compiled,
+        constraints: Iterable[Constraint] | Problem,
+        *,
+        max_nodes: int | None = 5000,
+        seconds: float | None = None,
+    ) -> None:
+        if not isinstance(base, Compiled) or isinstance(base, Superset | Subset):
+            raise InputError(f"the base must be an exactly compiled model, not {base!r}")
+        self._max_nodes, self._seconds = node_budget(max_nodes), seconds
+        self._layout, diagram = Layout.with_diagram(base)
+        maker = RuleMaker(self._layout)
+        listed = [each for whole in constraints_in(constraints) for each in conjuncts(whole)]
+        if not all(each.variables or each.holds(()) for each in listed):
+            diagram.clear()
+        parts = [maker.part(each) for each in listed if each.variables]
+        self._history = [self._advanced(_State({}, diagram, parts), {})]
+
+    @property
+    def exact(self) -> bool:
+        """Whether every value that `domains` shows is known to lead to a solution."""
+        return not self._history[-1].parts
+
+    @property
+    def nodes(self) -> int:
+        """The size of the present diagram."""
+        return self._history[-1].diagram.nodes
+
+    @property
+    def choices(self) -> Chosen:
+        """Each chosen variable's value, or its values if it was restricted; oldest first."""
+        return dict(self._history[-1].choices)
+
+    def domains(self) -> dict[str, list[Value]]:
+        """The values that are not known to be dead ends."""
+        layout, by_layer = self._layout, self._history[-1].diagram.domains()
+        return {
+            variable.name: [variable.values[at] for at in by_layer[layout.layer(variable)]]
+            for variable in layout.problem.variables
+        }
+
+    def assign(self, name: str, value: Value) -> None:
+        """Choose a value. If it proves a dead end, raises NoSolutionError and stops showing it."""
+        variable = self._layout.problem[name]
+        self._choose(name, variable.values[variable.position(value)])
+
+    def restrict(self, name: str, values: Iterable[Value]) -> None:
+        """Keep only these values; if all prove dead ends, as `assign`."""
+        variable = self._layout.problem[name]
+        kept = set(map(variable.position, [values] if isinstance(values, str) else values))
+        self._choose(name, tuple(variable.values[position] for position in sorted(kept)))
+
+    def retract(self, name: str) -> None:
+        """Take back what was chosen for one variable, however long ago."""
+        choices = self.choices
+        if choices.pop(self._layout.problem[name].name, None) is None:
+            raise InputError(f"nothing was chosen for {name!r}")
+        self._history.append(self._advanced(self._history[0], choices))
+
+    def undo(self) -> None:
+        """Take back the last assign, restrict or retract."""
+        if len(self._history) == 1:
+            raise InputError("there is nothing to undo")
+        self._history.pop()
+
+    def refine(self) -> None:
+        """Spend another budget on the present choices, say while the user thinks."""
+        self._history[-1] = self._advanced(self._history[-1], {})
+
+    def _flags(self, name: str, chosen: Value | tuple[Value, ...]) -> tuple[int, list[int]]:
+        variable = self._layout.problem[name]
+        kept = set(chosen) if isinstance(chosen, tuple) else {chosen}
+        return self._layout.layer(variable), [int(value in kept) for value in variable.values]
+
+    def _choose(self, name: str, chosen: Value | tuple[Value, ...]) -> None:
+        present = self._history[-1]
+        following = self._advanced(present, {name: chosen})
+        if following.diagram.empty:
+            layer, flags = self._flags(name, chosen)
+            present.diagram.restrict(layer, [1 - flag for flag in flags])
+            raise NoSolutionError(f"{name}={chosen!r} leads to no solution")
+        earlier = present.choices.get(name)
+        if isinstance(chosen, tuple) and isinstance(earlier, tuple):
+            following.choices[name] = tuple(value for value in chosen if value in earlier)
+        elif earlier is not None and not isinstance(earlier, tuple):
+            following.choices[name] = earlier
+        self._history.append(following)
+
+    def _advanced(self, state: _State, more: Chosen) -> _State:
+        deadline = Deadline.within_limits(self._seconds)
+        diagram, parts = state.diagram.copy(), [replace(part) for part in state.parts]
+        for name, chosen in more.items():
+            diagram.restrict(*self._flags(name, chosen))
+        pruner = Relaxer(diagram, parts, math.inf, Deadline(math.inf))
+        pruner.prune()
+        if self._max_nodes:
+            Relaxer(diagram, parts, self._max_nodes, deadline).evenly()
+            pruner.prune()
+        still_open = [] if diagram.empty else [part for part in parts if not part.holds]
+        return _State(state.choices | more, diagram, still_open)
