@@ -14,7 +14,7 @@ from kcframe_approximate._deadline import Deadline
 from kcframe_approximate._kernel import DiagramRule, SumRule, Workpiece
 from kcframe_approximate._layout import Layout, ordered_manager
 from kcframe_approximate._relaxing import Relaxer
-from kcframe_approximate._restricting import Restrictor, top_down
+from kcframe_approximate._restricting import Restrictor
 from kcframe_approximate._rules import Part, RuleMaker, conjuncts
 
 _METHODS = "approximate", "precise", "top-down"
@@ -138,14 +138,14 @@ class _Job:
         # Down the diagram, so that its scores need little recomputing between one and the next.
         parts = sorted(self._parts, key=lambda part: part.rule.scope[0])
         deadline = self._deadline.share(0.5)
-        relaxer = Relaxer(self._diagram, parts, self._max_nodes, deadline, threshold)
+        relaxer = Relaxer(self._diagram, parts, self._max_nodes, threshold)
         if method == "precise":
-            relaxer.precisely()
+            relaxer.precisely(deadline)
         else:
-            relaxer.prune()
+            relaxer.prune(deadline.share(0.3))
             if self._max_nodes < math.inf:
-                relaxer.thriftily()
-            relaxer.evenly()
+                relaxer.thriftily(deadline.share(0.6))
+            relaxer.evenly(deadline)
         self.created = self._diagram.created
 
     def enclose(self, *, completes: bool) -> Approximation:
@@ -156,21 +156,20 @@ class _Job:
             return self._exact(relaxed)
         if not self._complete:
             return self._result([], [])
-        if completes and (exact := top_down(relaxed, rules, self._max_nodes, deadline.share(0.2))):
-            self.created += exact.created
-            return self._exact(exact)
-        # Without a budget of its own, the restricted diagram gets the relaxed one's size.
-        size = self._max_nodes if self._max_nodes < math.inf else relaxed.nodes
+        # Short of the exact diagram and of a budget, the restricted one gets the other's size.
+        size = self._max_nodes if completes or self._max_nodes < math.inf else relaxed.nodes
         restrictor = Restrictor(layout, relaxed, rules, size)
-        restrictor.find_witness(self._seed, deadline.share(0.3))
-        found = [] if restrictor.exact else list(restrictor.diagrams(deadline.share(0.8)))
+        restrictor.top_down(deadline.share(0.3))
+        if not restrictor.paths and not restrictor.exact:
+            restrictor.find_witness(self._seed, deadline.share(0.3))
+        restrictor.narrow(deadline.share(0.8))
         if restrictor.exact and completes:
+            self.created += restrictor.created
             return self._exact(restrictor.exact)
         if layout.problem.has_costs:
             restrictor.find_cheap_path(deadline)
-        found += filter(None, [restrictor.exact])
         paths = [layout.by_index(path) for path in restrictor.paths]
-        return self._result(list(map(layout.circuit, found)), paths)
+        return self._result(list(map(layout.circuit, restrictor.diagrams)), paths)
 
     def _exact(self, diagram: Workpiece) -> Approximation:
         self._diagram, self._parts_of = diagram, [each or [] for each in self._parts_of]

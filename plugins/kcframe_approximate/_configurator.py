@@ -11,10 +11,12 @@ from kcframe.plugin import Value
 from kcframe_approximate._approximating import constraints_in, node_budget
 from kcframe_approximate._approximation import Subset, Superset
 from kcframe_approximate._deadline import Deadline
-from kcframe_approximate._kernel import Workpiece
+from kcframe_approximate._kernel import Expired, Workpiece
 from kcframe_approximate._layout import Layout
 from kcframe_approximate._relaxing import Relaxer
 from kcframe_approximate._rules import Part, RuleMaker, conjuncts
+
+_PROBING_PER_NODE = 2000
 
 Chosen = dict[str, Value | tuple[Value, ...]]
 
@@ -25,13 +27,14 @@ class _State:
     diagram: Workpiece
     parts: list[Part]
     """Those that some path may still violate."""
+    exact: bool = False
 
 
 class ApproximateConfigurator:
     """Like `Configurator`, but a value that it shows can be a dead end until it is `exact`.
 
-    After each choice it refines within `max_nodes` and `seconds`, and then prunes by each
-    constraint. With `max_nodes=0` it only prunes. A value that leads to a solution is never hidden.
+    After each choice it refines within `max_nodes` and `seconds`, prunes by each constraint, and
+    probes the values left. With `max_nodes=0` it only prunes. It never hides a valid value.
     """
 
     def __init__(
@@ -56,7 +59,7 @@ class ApproximateConfigurator:
     @property
     def exact(self) -> bool:
         """Whether every value that `domains` shows is known to lead to a solution."""
-        return not self._history[-1].parts
+        return self._history[-1].exact
 
     @property
     def nodes(self) -> int:
@@ -128,10 +131,23 @@ class ApproximateConfigurator:
         diagram, parts = state.diagram.copy(), [replace(part) for part in state.parts]
         for name, chosen in more.items():
             diagram.restrict(*self._flags(name, chosen))
-        pruner = Relaxer(diagram, parts, math.inf, Deadline(math.inf))
-        pruner.prune()
+        pruner = Relaxer(diagram, parts, math.inf)
+        pruner.prune(Deadline(math.inf))
         if self._max_nodes:
-            Relaxer(diagram, parts, self._max_nodes, deadline).evenly()
-            pruner.prune()
-        still_open = [] if diagram.empty else [part for part in parts if not part.holds]
-        return _State(state.choices | more, diagram, still_open)
+            Relaxer(diagram, parts, self._max_nodes).evenly(deadline.share(0.7))
+            pruner.prune(Deadline(math.inf))
+        parts = [] if diagram.empty else [part for part in parts if not part.holds]
+        exact = not parts or (self._max_nodes > 0 and self._probed(diagram, parts, deadline))
+        return _State(state.choices | more, diagram, parts, exact)
+
+    def _probed(self, diagram: Workpiece, parts: list[Part], deadline: Deadline) -> bool:
+        """Deletes every dead-end value, if a walk of bounded work can tell which those are."""
+        rules, work = [part.rule for part in parts], _PROBING_PER_NODE * self._max_nodes
+        try:
+            supported = diagram.supported(rules, work, deadline.left)
+        except Expired:
+            return False
+        for layer, (flags, shown) in enumerate(zip(supported, diagram.domains(), strict=True)):
+            if sum(flags) < len(shown):
+                diagram.restrict(layer, flags)
+        return True

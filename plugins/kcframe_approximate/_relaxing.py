@@ -26,18 +26,18 @@ class Relaxer:
         diagram: Workpiece,
         parts: Sequence[Part],
         max_nodes: float,
-        deadline: Deadline,
         floor: Fraction = Fraction(0),
     ) -> None:
-        self._diagram, self._max_nodes, self._deadline = diagram, max_nodes, deadline
+        self._diagram, self._max_nodes = diagram, max_nodes
+        self._deadline = Deadline(0)
         self._parts = parts
         self._floor = floor
         self._diameters: dict[Part, int] = {}
         self._changes = 0
 
-    def prune(self) -> None:
+    def prune(self, deadline: Deadline) -> None:
         """Deletes infeasible arcs without splitting a vertex; for sums, that is cost pruning."""
-        with suppress(Expired):
+        with self._until(deadline):
             for _ in range(_MOST_PRUNING_PASSES):
                 before = self._changes
                 for part in self._open():
@@ -45,24 +45,24 @@ class Relaxer:
                 if self._changes == before:
                     return
 
-    def precisely(self) -> None:
+    def precisely(self, deadline: Deadline) -> None:
         """One constraint after another, straight at the last threshold."""
-        with suppress(Expired):
+        with self._until(deadline):
             for part in self._open():
                 self._refine(part, self._floor_of(part), 0)
 
-    def evenly(self, sweeps: int = _MOST_FREE_SWEEPS) -> None:
+    def evenly(self, deadline: Deadline) -> None:
         """All thresholds fall together."""
-        with suppress(Expired):
-            for _ in range(sweeps):
+        with self._until(deadline):
+            for _ in range(_MOST_FREE_SWEEPS):
                 before = self._changes
                 self._sweep(self._open(), 0)
                 if self._changes == before:
                     return
 
-    def thriftily(self) -> None:
+    def thriftily(self, deadline: Deadline) -> None:
         """Nodes go first to the refinements that remove most paths for each."""
-        with suppress(Expired):
+        with self._until(deadline):
             worths, price = dict.fromkeys(self._open(), math.inf), _FIRST_PRICE
             while worths and price > _LEAST_PRICE:
                 due = [part for part, worth in worths.items() if worth >= price]
@@ -70,6 +70,10 @@ class Relaxer:
                 worths |= self._sweep(due, price)
                 worths = {part: worths[part] for part in self._open() if part in worths}
                 price = min(price, max(worths.values(), default=0)) / _PRICE_FALL
+
+    def _until(self, deadline: Deadline) -> suppress:
+        self._deadline = deadline
+        return suppress(Expired)
 
     def _open(self) -> list[Part]:
         return [part for part in self._parts if not part.holds]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from kcframe_approximate._deadline import Deadline
@@ -17,17 +16,6 @@ _LEAST_WORK = 2_000_000
 _WITNESS_WORK = 60_000_000
 
 
-def top_down(
-    within: Workpiece, rules: Sequence[Rule], max_nodes: float, deadline: Deadline
-) -> Workpiece | None:
-    """The exact diagram, if it fits and takes no more work than one that fits should."""
-    with suppress(Expired):
-        exact = within.top_down(rules, _LEAST_WORK + _WORK_PER_NODE * max_nodes, deadline.left)
-        if exact.nodes <= max_nodes:
-            return exact
-    return None
-
-
 class Restrictor:
     """Looks among the relaxed diagram's paths for those that satisfy the remaining rules."""
 
@@ -39,7 +27,20 @@ class Restrictor:
         self._rules = sorted(rules, key=lambda rule: -rule.scope[0])
         self.paths: list[list[int]] = []
         """Solutions, by layer."""
+        self.diagrams: list[Workpiece] = []
+        """Sets of solutions, each within the budget."""
         self.exact: Workpiece | None = None
+        """All solutions, if they turn out to fit."""
+        self.created = 0
+        self._has_seen_all = False
+
+    def top_down(self, deadline: Deadline) -> None:
+        """It gets no more work than a diagram that fits should take."""
+        with suppress(Expired):
+            work = _LEAST_WORK + _WORK_PER_NODE * self._max_nodes
+            diagram, whole = self._relaxed.top_down(self._rules, work, deadline.share(0.7).left)
+            self.created = diagram.created
+            self._keep(diagram, whole, deadline)
 
     def find_witness(self, seed: int, deadline: Deadline) -> None:
         """Trimming never cuts the witness, so the restricted diagram cannot come out empty."""
@@ -50,26 +51,19 @@ class Restrictor:
             if path is None:
                 self.exact = self._relaxed.copy()
                 self.exact.clear()
+                self._has_seen_all = True
             else:
                 self.paths.append(path)
+                single = Workpiece.of(self._layout.path_circuit(path))
+                self.diagrams += [single] if single and single.nodes <= self._max_nodes else []
 
-    def diagrams(self, deadline: Deadline) -> Iterator[Workpiece]:
-        """Restricted diagrams within the budget."""
-        for path in self.paths[:1]:
-            single = Workpiece.of(self._layout.path_circuit(path))
-            if single and single.nodes <= self._max_nodes:
-                yield single
+    def narrow(self, deadline: Deadline) -> None:
+        """Refines exactly by one rule after another, and trims whenever the room is full."""
         with suppress(Expired):
-            for room in _ROOMS if self._max_nodes < math.inf else _ROOMS[1:2]:
-                diagram, whole = self._narrowed(room, (), deadline)
-                if whole and diagram.nodes <= self._max_nodes:
-                    self.exact = diagram
+            for room in _ROOMS:
+                if self._has_seen_all:
                     return
-                diagram.trim(self._max_nodes, deadline.left)
-                if diagram.nodes <= self._max_nodes:
-                    yield diagram
-                if whole:
-                    return
+                self._keep(*self._narrowed(room, (), deadline), deadline)
 
     def find_cheap_path(self, deadline: Deadline) -> None:
         """The same search, keeping the vertices with the best costs of single values."""
@@ -81,7 +75,17 @@ class Restrictor:
                 merit = float(amount / largest) * (1 if problem.maximize else -1)
                 merits[layout.layer(problem.variables[index])][position] = merit
         with suppress(Expired):
-            self._narrowed(1, merits, deadline)
+            diagram, _ = self._narrowed(1, merits, deadline)
+            self.paths += [] if diagram.empty else [diagram.best_path()]
+
+    def _keep(self, diagram: Workpiece, whole: bool, deadline: Deadline) -> None:
+        if whole and diagram.nodes <= self._max_nodes:
+            self.exact = diagram
+        if not self.paths and not diagram.empty:
+            self.paths.append(diagram.best_path())
+        diagram.trim(self._max_nodes, deadline.left)
+        self.diagrams += [diagram] * (diagram.nodes <= self._max_nodes)
+        self._has_seen_all |= whole
 
     def _narrowed(
         self, room: float, merits: Sequence[Sequence[float]], deadline: Deadline
@@ -90,7 +94,4 @@ class Restrictor:
         diagram.set_merits(merits)
         most_nodes = room * self._max_nodes + 2 * len(self._layout.sizes)
         witness = self.paths[0] if self.paths else []
-        whole = diagram.narrow(self._rules, most_nodes, witness, deadline.left)
-        if not diagram.empty:
-            self.paths.append(diagram.best_path())
-        return diagram, whole
+        return diagram, diagram.narrow(self._rules, most_nodes, witness, deadline.left)

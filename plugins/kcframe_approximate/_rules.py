@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import cycle
 
 from kcframe import AllDifferent, Automaton, Constraint, Problem, Table, Variable, all_of, any_of
@@ -44,6 +45,11 @@ def conjuncts(constraint: Constraint) -> Iterator[Constraint]:
 
 def _unit(total: Sum) -> int:
     return math.lcm(*{each.denominator for row in total.addends for each in row})
+
+
+@lru_cache
+def _flags(mask: int, size: int) -> list[int]:
+    return list(map(int, f"{mask:0{size}b}"[::-1]))
 
 
 def _is_small(variables: Sequence[Variable]) -> bool:
@@ -99,10 +105,8 @@ class RuleMaker:
         masks = dict.fromkeys(layers, 0)
         for literal in clause.literals if isinstance(clause, Clause) else (clause,):
             masks[self._layout.layer(literal.variable)] |= literal.mask
-        rows = [
-            list(map(int, f"{mask:0{len(variable.values)}b}"[::-1]))
-            for mask, variable in zip(masks.values(), variables, strict=True)
-        ]
+        sizes = (len(variable.values) for variable in variables)
+        rows = list(map(_flags, masks.values(), sizes))
         return kernel.ClauseRule(layers, rows)
 
     def _formula(self, formula: Formula, some_layer: int) -> kernel.Rule:

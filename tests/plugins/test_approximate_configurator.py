@@ -46,7 +46,7 @@ def test_no_valid_value_is_hidden_and_exact_means_exact(max_nodes):
                     dead_ends += 1
                     assert value not in valid[name] and configurator.choices == choices
                     assert value not in configurator.domains()[name]
-    assert (inexact > 50, dead_ends > 0) == (max_nodes is not None,) * 2
+    assert (inexact > 50, dead_ends > 0) == (max_nodes == 0,) * 2
 
 
 def test_restrict_undo_and_refine():

@@ -11,6 +11,7 @@
 #include "formula_rule.hpp"
 #include "python_rule.hpp"
 #include "sum_rule.hpp"
+#include "supports.hpp"
 #include "top_down.hpp"
 #include "witness.hpp"
 #include "workpiece.hpp"
@@ -130,12 +131,21 @@ void bind_algorithms(nb::class_<Workpiece>& piece) {
           [](const Workpiece& p, const Rules& rules, double work, double seconds) {
             Clock clock(seconds, work);
             Workpiece exact(p.diagram);
-            if (p.diagram.empty || rules.empty()) return exact;
+            if (p.diagram.empty || rules.empty()) return std::pair(exact, true);
             TopDown search(p.diagram, rules, clock);
             Patch patch = search.compile();
-            exact.diagram.replace(patch, clock);
+            Clock untimed(INFINITY, INFINITY);
+            exact.diagram.replace(patch, untimed);
             exact.created = search.created;
-            return exact;
+            return std::pair(std::move(exact), search.complete);
+          },
+          Unlocked())
+      .def(
+          "supported",
+          [](const Workpiece& p, const Rules& rules, double work, double seconds) {
+            require(!p.diagram.empty, "there is no path");
+            Clock clock(seconds, work);
+            return SupportSearch(p.diagram, rules, clock).find();
           },
           Unlocked())
       .def(

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "rule.hpp"
+#include "futures.hpp"
 #include "scores.hpp"
 
 namespace kcframe::approximate {
@@ -29,24 +29,23 @@ class Splitter {
         clock_(clock),
         first_(rule.scope.front()),
         end_(rule.scope.back() + 1),
-        words_(rule.state_words) {
-    look_ahead();
-  }
+        words_(rule.state_words),
+        futures_(diagram, rule, clock) {}
 
   // Whether every path is known to satisfy the rule.
   bool subsumes() {
     Words state(words_);
     for (int32_t node = 0; node < diagram_.width(first_); ++node) {
       rule_.start(state.data());
-      if (rule_.judge(0, state.data(), future(first_, node)) & kMayFail) return false;
+      if (rule_.judge(0, state.data(), futures_.at(first_, node)) & kMayFail) return false;
     }
     return true;
   }
 
   Words whole_future() {
-    Words all(future(first_, 0), future(first_, 1));
+    Words all(futures_.at(first_, 0), futures_.at(first_, 1));
     for (int32_t node = 1; node < diagram_.width(first_); ++node)
-      rule_.join(all.data(), future(first_, node));
+      rule_.join(all.data(), futures_.at(first_, node));
     return all;
   }
 
@@ -100,38 +99,6 @@ class Splitter {
     int32_t size() const { return static_cast<int32_t>(origins.size()); }
   };
 
-  Word* future(int32_t layer, int32_t node) {
-    return futures_[layer - first_].data() + node * rule_.future_words;
-  }
-
-  void look_ahead() {
-    futures_.resize(end_ - first_ + 1);
-    Words through(rule_.future_words);
-    for (int32_t at = end_, depth = rule_.arity() - 1; at >= first_; --at) {
-      futures_[at - first_].resize(diagram_.width(at) * rule_.future_words);
-      bool reads = rule_.scope[depth] == at;
-      for (int32_t node = 0; node < diagram_.width(at); ++node) {
-        if (at == end_) {
-          rule_.end(future(at, node));
-          continue;
-        }
-        int32_t previous = kNone;
-        for (Arc arc : diagram_.layers[at].of(node)) {
-          if (!reads && arc.child == previous) continue;
-          clock_.tick(rule_.future_words);
-          const Word* later = future(at + 1, arc.child);
-          if (reads) rule_.before(depth, arc.value, later, through.data()), later = through.data();
-          if (previous == kNone)
-            std::copy_n(later, rule_.future_words, future(at, node));
-          else
-            rule_.join(future(at, node), later);
-          previous = arc.child;
-        }
-      }
-      depth -= reads;
-    }
-  }
-
   // Fills `layer` with the feasible arcs, each leading to a vertex for its child and its state.
   Vertices arrivals(const Vertices& current, int32_t at, int32_t depth, bool reads, Layer& layer) {
     const Layer& old = diagram_.layers[at];
@@ -147,7 +114,7 @@ class Splitter {
         rule_.step(depth, from, arc.value, state.data());
       else
         std::copy_n(from, words_, state.data());
-      if (!(rule_.judge(depth + reads, state.data(), future(at + 1, arc.child)) & kMayHold))
+      if (!(rule_.judge(depth + reads, state.data(), futures_.at(at + 1, arc.child)) & kMayHold))
         return kNone;
       int32_t number =
           numbers.find_or_add(mix(VectorHash{}(state), arc.child), next.size(), [&](int32_t other) {
@@ -253,7 +220,7 @@ class Splitter {
   Clock& clock_;
   int32_t first_, end_;
   size_t words_;
-  std::vector<Words> futures_;
+  Futures futures_;
 };
 
 }  // namespace kcframe::approximate

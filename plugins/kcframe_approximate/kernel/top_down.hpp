@@ -10,9 +10,14 @@ namespace kcframe::approximate {
 class TopDown {
  public:
   int64_t created = 0;
+  bool complete = true;
 
   TopDown(const Diagram& within, const Rules& rules, Clock& clock)
-      : within_(within), rules_(rules), clock_(clock), starting_(within.height()) {
+      : within_(within),
+        rules_(rules),
+        clock_(clock),
+        starting_(within.height()),
+        caches_(within.height()) {
     std::vector<Ints> domains = within.domains();
     auto each_value = [&](int32_t layer, auto&& visit) {
       for (int32_t value : domains[layer]) visit(value);
@@ -24,41 +29,22 @@ class TopDown {
     }
   }
 
-  // The paths of the given diagram that satisfy all the rules.
+  // The paths of the given diagram that satisfy all the rules; if the budget ends first, those
+  // that were found by then.
   Patch compile() {
-    int32_t height = within_.height();
-    Patch patch{0, std::deque<Layer>(height)};
-    std::vector<std::unordered_map<Words, int32_t, VectorHash>> caches(height);
-    std::vector<Frame> path;
-    path.push_back({Words{0}, {}, 0});
-    while (!path.empty()) {
-      auto at = static_cast<int32_t>(path.size()) - 1;
-      Frame& frame = path.back();
-      Layer::Range out = within_.layers[at].of(static_cast<int32_t>(frame.key[0]));
-      if (frame.done == out.size()) {
-        Layer& layer = patch.layers[at];
-        int32_t made = frame.arcs.empty() && at > 0 ? kNone : layer.width();
-        layer.arcs.insert(layer.arcs.end(), frame.arcs.begin(), frame.arcs.end());
-        if (made != kNone) layer.close_node(), ++created;
-        if ((stored_words_ += frame.key.size() + kWordsPerEntry) > kMostWords) throw Expired();
-        caches[at].emplace(std::move(frame.key), made);
-        path.pop_back();
-        if (at > 0) finish_arc(path.back(), at - 1, made);
-      } else if (!advance(frame.key, at, out.first[frame.done])) {
-        finish_arc(frame, at, kNone);
-      } else if (at + 1 == height) {
-        finish_arc(frame, at, 0);
-      } else if (auto known = caches[at + 1].find(next_); known != caches[at + 1].end()) {
-        finish_arc(frame, at, known->second);
-      } else {
-        path.push_back({next_, {}, 0});
-      }
+    patch_.layers.resize(within_.height());
+    path_.push_back({Words{0}, {}, 0});
+    try {
+      while (!path_.empty()) go_on();
+    } catch (const Expired&) {
+      complete = false;
+      while (!path_.empty()) close_frame();
     }
-    return patch;
+    return std::move(patch_);
   }
 
  private:
-  static constexpr size_t kWordsPerEntry = 10, kMostWords = size_t{1} << 28;
+  static constexpr size_t kWordsPerEntry = 10, kMostWords = size_t{1} << 27;
 
   // A key is a vertex, then the number, depth and state of each rule that has begun and may fail.
   struct Frame {
@@ -67,9 +53,38 @@ class TopDown {
     int32_t done;
   };
 
-  void finish_arc(Frame& frame, int32_t at, int32_t child) {
-    Arc arc = within_.layers[at].of(static_cast<int32_t>(frame.key[0])).first[frame.done++];
-    if (child != kNone) frame.arcs.push_back({arc.value, child});
+  int32_t layer() const { return static_cast<int32_t>(path_.size()) - 1; }
+  Layer::Range arcs() const {
+    return within_.layers[layer()].of(static_cast<int32_t>(path_.back().key[0]));
+  }
+
+  void go_on() {
+    if (stored_words_ > kMostWords) throw Expired();
+    int32_t at = layer();
+    if (path_.back().done == arcs().size()) return close_frame();
+    if (!advance(path_.back().key, at, arcs().first[path_.back().done])) return finish_arc(kNone);
+    if (at + 1 == within_.height()) return finish_arc(0);
+    auto known = caches_[at + 1].find(next_);
+    if (known != caches_[at + 1].end()) return finish_arc(known->second);
+    stored_words_ += next_.size() + kWordsPerEntry;
+    path_.push_back({next_, {}, 0});
+  }
+
+  // A vertex is made only once its children are, and only if it has any.
+  void close_frame() {
+    Frame& frame = path_.back();
+    Layer& own = patch_.layers[layer()];
+    int32_t made = frame.arcs.empty() ? kNone : own.width();
+    own.arcs.insert(own.arcs.end(), frame.arcs.begin(), frame.arcs.end());
+    if (made != kNone) own.close_node(), ++created;
+    caches_[layer()].emplace(std::move(frame.key), made);
+    path_.pop_back();
+    if (!path_.empty()) finish_arc(made);
+  }
+
+  void finish_arc(int32_t child) {
+    Arc arc = arcs().first[path_.back().done++];
+    if (child != kNone) path_.back().arcs.push_back({arc.value, child});
   }
 
   // Puts the key after the arc in `next_`, unless the path is infeasible.
@@ -105,7 +120,10 @@ class TopDown {
   const Rules& rules_;
   Clock& clock_;
   std::vector<Ints> starting_;
+  std::vector<std::unordered_map<Words, int32_t, VectorHash>> caches_;
   std::vector<Words> futures_;
+  std::vector<Frame> path_;
+  Patch patch_;
   Words next_, start_;
   size_t stored_words_ = 0;
 };
