@@ -52,18 +52,14 @@ class Child:
         finally:
             os.close(writing)
         self._received = bytearray()
-        self._resident: Callable[[], int] | None = None
-        self._inherited = 0
+        self._inherited: int | None = None
 
     def growth(self) -> int:
         """How far its resident memory has grown since this was first asked."""
-        if self._resident is None:
-            import psutil
-
-            process = psutil.Process(self._pid)
-            self._resident = lambda: int(process.memory_info().rss)
-            self._inherited = min(self._resident(), psutil.Process().memory_info().rss)
-        return self._resident() - self._inherited
+        resident = _resident(self._pid)
+        if self._inherited is None:
+            self._inherited = min(resident, _resident(os.getpid()))
+        return resident - self._inherited
 
     def messages(self) -> Iterator[tuple[str, Any]]:
         """What one read of the pipe completes: progress, warning, result, error or gone."""
@@ -88,6 +84,16 @@ class Child:
         return KcframeError(
             f"the work crashed ({signal.strsignal(-status) if status else 'no result'})"
         )
+
+
+def _resident(pid: int) -> int:
+    # Importing psutil takes longer than many a compilation.
+    if sys.platform == "linux":
+        with open(f"/proc/{pid}/statm") as pages:
+            return int(pages.read().split()[1]) * os.sysconf("SC_PAGESIZE")
+    import psutil
+
+    return int(psutil.Process(pid).memory_info().rss)
 
 
 def _serve(work: Callable[[], object], limits: Limits, pipe: int, parent: int) -> NoReturn:

@@ -55,6 +55,12 @@ def _uninterrupted() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _available_memory() -> int:
+    import psutil
+
+    return int(psutil.virtual_memory().available)
+
+
 class Race:
     """Works that share limits. Each starts when the one before has had a head start, or failed."""
 
@@ -129,11 +135,9 @@ class Race:
         memory, shared = self._limits.memory, len(self._running) + self.has_outside_rival > 1
         if not self._running or not (memory or shared):
             return
-        import psutil
-
         growth = {child: child.growth() for child in self._running}
         # Without a limit, rivals may take as much as they leave free.
-        if sum(growth.values()) <= (memory or psutil.virtual_memory().available):
+        if sum(growth.values()) <= (memory or _available_memory()):
             return
         largest = max(growth, key=growth.__getitem__)
         self._stop(largest)

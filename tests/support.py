@@ -14,6 +14,7 @@ import kcframe
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CORPUS = ROOT.parent / "shared" / "corpus"
+BICYCLE = ROOT / "examples" / "models" / "bicycle.xml"
 BOTTOM_UP = ["mdd", "cudd", "sdd"]
 BACKENDS = [*BOTTOM_UP, "ddg"]
 

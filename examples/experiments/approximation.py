@@ -9,6 +9,7 @@ from statistics import mean, median
 
 import dd.cudd
 import numpy
+from numpy.typing import NDArray
 
 import kcframe
 from kcframe.plugin import Sum
@@ -17,6 +18,7 @@ from measuring import corpus_parser, known_answers, print_table
 
 BOUNDED = "renault/big.xml", "xcsp3/Queens-0008-m1.xml.lzma", "xcsp3/Knapsack-30-100-00.xml.lzma"
 Rows = Sequence[Sequence[int]]
+Products = NDArray[numpy.int16]
 
 
 def separable(variables: Sequence[kcframe.Variable], rows: Rows) -> kcframe.Expression:
@@ -121,7 +123,9 @@ class Showroom:
         listed = ([v.position(each[v.name]) for v in variables] for each in self.base.solutions())
         self.products = numpy.array(list(listed), dtype=numpy.int16, order="F")
 
-    def draw(self, count: int, generator: random.Random) -> tuple[list[kcframe.Constraint], Rows]:
+    def draw(
+        self, count: int, generator: random.Random
+    ) -> tuple[list[kcframe.Constraint], Products]:
         """Inequalities at tightness 0.5 over the base's products, and the products left."""
         while True:
             constraints, fits = [], numpy.ones(len(self.products), dtype=bool)
@@ -135,10 +139,13 @@ class Showroom:
                 return constraints, self.products[fits]
 
     def session(
-        self, helpers: Sequence[ApproximateConfigurator], products: Rows, generator: random.Random
+        self,
+        helpers: Sequence[ApproximateConfigurator],
+        products: Products,
+        generator: random.Random,
     ) -> tuple[list[float], int, list[float]]:
         """For Init, InitP and ApxP the chance of a dead end; the depth of exactness; step times."""
-        left, chances, times, inexact = numpy.array(products), [], [], 0
+        left, chances, times, inexact = products, [], [], 0
         choices: dict[str, int] = {}
         while len(left) > 1:
             valid = {

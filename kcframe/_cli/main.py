@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from kcframe import __version__
-from kcframe._cli import bench, inspecting, querying, writing
+from kcframe._cli import bench, inspecting, querying, serve, writing
 from kcframe._cli.offered import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
 
@@ -19,7 +19,13 @@ _ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130
 
 cli = Commands(
     "kcframe",
-    commands=[*writing.COMMANDS, *querying.COMMANDS, *inspecting.COMMANDS, *bench.COMMANDS],
+    commands=[
+        *writing.COMMANDS,
+        *querying.COMMANDS,
+        *inspecting.COMMANDS,
+        *bench.COMMANDS,
+        *serve.COMMANDS,
+    ],
     help="Compile a constraint model once, then answer questions on it at once.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -14,7 +14,7 @@ import click
 from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._formats.tokens import number
-from kcframe._model.values import Exact, Value, spell
+from kcframe._model.values import Exact, Value, json_number, spell
 from kcframe._plugins.offers import Answer
 from kcframe._queries.configurator import spelled
 from kcframe._queries.results import Solution
@@ -31,10 +31,6 @@ def _how_many(default: int | None, help: str) -> click.Option:
 def _decimal(ratio: Exact) -> str:
     """Fifteen digits, at any magnitude."""
     return f"{Context(15, Emin=-(10**9), Emax=10**9).divide(ratio.numerator, ratio.denominator):g}"
-
-
-def _json_number(amount: Exact) -> int | float:
-    return amount.numerator if amount.denominator == 1 else float(amount)
 
 
 def _check_costs(request: Request) -> None:
@@ -106,7 +102,7 @@ def _domains(request: Request) -> Answer:
         figures = compiled.value_costs(assume)
     data: dict[str, Any] = {"domains": domains}
     if show:
-        write = _json_number if show == "costs" else str
+        write = json_number if show == "costs" else str
         data[show] = {
             name: [write(figures[name][v]) for v in values] for name, values in domains.items()
         }
@@ -141,7 +137,7 @@ def _optimize(request: Request) -> Answer:
         best = request.compiled.optimize(request.assumptions, maximize=request.flags["maximize"])
     except NoSolutionError:
         return Answer({"cost": None, "assignment": None}, ["no solution"])
-    cost = _json_number(best.cost)
+    cost = json_number(best.cost)
     data = {"cost": cost, "exact_cost": str(best.cost), "assignment": best.assignment}
     return Answer(data, [f"cost: {cost}", *map(spelled, best.assignment.items())])
 

@@ -108,9 +108,10 @@ def _outcome(facts: Result, paths: Mapping[str, str], disable: tuple[str, ...]) 
     for key in flat.keys() & paths.keys():
         flat[key] = f"{flat[key].partition('file:')[0]}file:{paths[key]}"
     settings = replace(as_settings(flat), disable=disable, memory=facts["memory"])
+    # Importing the plugins and the backend's library is not to be timed.
+    offers = registry()
     if settings.backend != "auto":
-        # This imports the backend's library, which is not to be timed.
-        registry().backend_or_compiler(settings.backend)
+        offers.backend_or_compiler(settings.backend)
 
     def work() -> Result:
         start = time.perf_counter()

@@ -29,6 +29,10 @@ def spell(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def json_number(amount: Exact) -> int | float:
+    return amount.numerator if amount.denominator == 1 else float(amount)
+
+
 def mask_of(chosen: Iterable[int]) -> int:
     """The mask with the given bits set."""
     bits = bytearray()

@@ -8,9 +8,7 @@ import kcframe
 from kcframe.plugin import Formula, Semantics, hookimpl, registered
 from kcframe.testing import brute_force, random_problem
 from kcframe_approximate import PathStates, _rules, approximate
-from support import CORPUS, DATA, ROOT, answer, as_set, expected, needs_corpus, refusal
-
-BICYCLE = ROOT / "examples" / "models" / "bicycle.xml"
+from support import BICYCLE, CORPUS, DATA, answer, as_set, expected, needs_corpus, refusal
 
 
 @pytest.fixture(params=["diagrams", "gates"])

@@ -1,0 +1,1 @@
+"""The configurator in the browser, and its JSON API."""

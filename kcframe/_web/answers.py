@@ -1,0 +1,116 @@
+"""The JSON API's answers, apart from HTTP. docs/web.md specifies them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from kcframe._errors import InputError, NoSolutionError, unknown
+from kcframe._model.values import Value, json_number, spell
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.configurator import spelled
+
+Json = dict[str, Any]
+Chosen = dict[str, Value]
+
+_SPARE_BYTES = 64 << 10
+
+
+class Answers:
+    """Keeps nothing but the model, so any number of threads can ask."""
+
+    def __init__(self, compiled: Compiled, title: str) -> None:
+        self._compiled, self._problem = compiled, compiled.problem
+        self.model: Json = {
+            "title": title,
+            "has_costs": self._problem.has_costs,
+            "variables": [
+                {"name": each.name, "values": each.values, "labels": list(map(spell, each.values))}
+                for each in compiled.variables
+            ],
+        }
+        longest = [[v["name"], max(v["labels"], key=len)] for v in self.model["variables"]]
+        self.largest_request = _SPARE_BYTES + 2 * len(json.dumps(longest))
+        """In bytes: ample for a choice of every variable."""
+
+    def try_out(self) -> None:
+        """Raises if the model cannot be configured, and prepares it if it can."""
+        if not self._compiled.is_consistent():
+            raise InputError("the model has no solution, so there is nothing to configure")
+        self.state({})
+
+    def state(self, request: Json) -> Json:
+        compiled, choices = self._compiled, self._consistent(request)
+        domains = compiled.domains(choices)
+        answer: Json = {
+            "choices": list(choices.items()),
+            "count": str(compiled.count(choices)),
+            "states": {name: self._states(name, left, choices) for name, left in domains.items()},
+            "price": None,
+            "prices": None,
+        }
+        if self._problem.has_costs:
+            ends = (compiled.optimize(choices, maximize=side).cost for side in (False, True))
+            least = compiled.value_costs(choices, maximize=False)
+            answer["price"] = dict(zip(("min", "max"), map(json_number, ends), strict=True))
+            answer["prices"] = {
+                name: [
+                    json_number(row[v]) if v in row else None for v in self._problem[name].values
+                ]
+                for name, row in least.items()
+            }
+        return answer
+
+    def explain(self, request: Json) -> Json:
+        choices = self._choices(request, "name", "value")
+        if not {"name", "value"} <= request.keys():
+            raise InputError("the request needs the name and the value to explain")
+        wanted = self._choice(request["name"], request["value"])
+        explanation = self._compiled.explain(choices, given=[wanted])
+        return {
+            "possible": explanation.consistent,
+            "conflict": explanation.conflict,
+            "relaxation": explanation.relaxation,
+        }
+
+    def complete(self, request: Json) -> Json:
+        choices = self._consistent(request)
+        if self._problem.has_costs:
+            best = self._compiled.optimize(choices, maximize=False)
+            return {"assignment": best.assignment, "price": json_number(best.cost)}
+        names = [variable.name for variable in self._compiled.variables]
+        return {"assignment": next(self._compiled.solutions(choices, over=names)), "price": None}
+
+    def _states(self, name: str, left: Iterable[Value], choices: Chosen) -> list[str]:
+        remaining = set(left)
+        state = "chosen" if name in choices else "forced" if len(remaining) == 1 else "open"
+        return [state if v in remaining else "impossible" for v in self._problem[name].values]
+
+    def _consistent(self, request: Json) -> Chosen:
+        choices = self._choices(request)
+        if not self._compiled.is_consistent(choices):
+            conflict = ", ".join(map(spelled, self._compiled.explain(choices).conflict))
+            raise NoSolutionError(f"no product has {conflict}")
+        return choices
+
+    def _choices(self, request: Json, *other_keys: str) -> Chosen:
+        for key in request.keys() - {"choices", *other_keys}:
+            raise unknown("key", key, ["choices", *other_keys])
+        given = request.get("choices", [])
+        pairs = list(map(list, given.items())) if isinstance(given, dict) else given
+        if not isinstance(pairs, list) or not all(type(p) is list and len(p) == 2 for p in pairs):
+            raise InputError("choices must be an object, or a list of [name, value] pairs")
+        choices: Chosen = {}
+        for name, value in (self._choice(*pair) for pair in pairs):
+            if choices.setdefault(name, value) != value:
+                raise InputError(f"{name!r} is chosen twice")
+        return choices
+
+    def _choice(self, name: object, value: object) -> tuple[str, Value]:
+        if not isinstance(name, str) or not isinstance(value, str | int):
+            raise InputError("a name must be a text, and a value a text, an integer or a Boolean")
+        variable = self._problem[name]
+        if isinstance(value, str):
+            return name, variable._parse(value)
+        return name, variable.values[variable.position(value)]

@@ -1,0 +1,217 @@
+// The page holds the choices, as [name, label] pairs; the server only answers questions on them.
+
+import { Card, element, money } from "./card.js";
+
+const CARDS_AT_ONCE = 400;
+const LONGEST_COUNT = 15;
+
+const byId = (id) => document.getElementById(id);
+const cards = new Map();
+const earlier = [];
+let model, state;
+let choices = [];
+let mostCards = CARDS_AT_ONCE;
+let queue = Promise.resolve();
+let waiting = 0;
+
+// Integers that a double cannot hold stay text.
+const exactly = (_, value, { source } = {}) =>
+  /^-?\d{16,}$/.test(source ?? "") && typeof value === "number" ? source : value;
+
+async function ask(question, request) {
+  const options = request && { method: "POST", body: JSON.stringify(request) };
+  const response = await fetch(`api/${question}`, options).catch(() => {
+    throw new Error("The server does not answer.");
+  });
+  const text = await response.text();
+  const answer = /\d{16}[,\]}]/.test(text) ? JSON.parse(text, exactly) : JSON.parse(text);
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+function notify(text) {
+  byId("notice").textContent = text;
+  byId("notice").hidden = !text;
+}
+
+// One action at a time, so that quick clicks each build on the one before.
+function act(action) {
+  document.body.ariaBusy = ++waiting > 0;
+  queue = queue
+    .then(() => notify(""))
+    .then(action)
+    .catch((error) => notify(error.message))
+    .then(() => (document.body.ariaBusy = --waiting > 0));
+}
+
+const asText = (pairs) => pairs.map(([name, value]) => [name, String(value)]);
+const without = (names) => choices.filter(([name]) => !names.includes(name));
+const isUndecided = (variable) => state.states[variable.name].includes("open");
+
+async function adopt(wanted) {
+  state = await ask("state", { choices: wanted });
+  choices = asText(state.choices);
+  history.replaceState(null, "", choices.length ? `#${new URLSearchParams(choices)}` : location.pathname);
+}
+
+async function change(wanted) {
+  const before = choices;
+  await adopt(wanted);
+  if (JSON.stringify(before) !== JSON.stringify(choices)) earlier.push(before);
+  draw();
+}
+
+async function pick({ name, labels }, at) {
+  const choice = [name, labels[at]];
+  const now = state.states[name][at];
+  if (now === "chosen") return change(without([name]));
+  if (now !== "impossible") return change([...choices, choice]);
+  // Its own earlier choice is no reason to refuse: the click replaces that.
+  const others = without([name]);
+  const why = await ask("explain", { choices: others, name, value: labels[at] });
+  if (why.possible) return change([...others, choice]);
+  offer(choice, why);
+}
+
+function offer(choice, { conflict, relaxation }) {
+  const items = (pairs) => pairs.map(([name, value]) => element("li", `${name} = ${value}`));
+  byId("why-title").textContent = `${choice[0]} = ${choice[1]} is impossible`;
+  byId("why-reason").textContent = relaxation
+    ? `It conflicts with ${conflict.length > 1 ? "these choices together" : "this choice"}:`
+    : "No product has it, whatever else is chosen.";
+  byId("why-conflict").replaceChildren(...items(conflict));
+  byId("why-relaxation").replaceChildren(...items(relaxation ?? []));
+  byId("why-remedy").hidden = byId("why-accept").hidden = !relaxation;
+  byId("why-accept").onclick = () =>
+    act(() => change([...without([choice[0], ...relaxation.map(([name]) => name)]), choice]));
+  byId("why").showModal();
+}
+
+function spokenCount(digits) {
+  const exponent = String(digits.length - 1).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
+  if (digits.length > LONGEST_COUNT) return `about ${digits[0]}.${digits.slice(1, 3)} × 10${exponent} products`;
+  return `${Number(digits).toLocaleString("en")} ${digits === "1" ? "product" : "products"}`;
+}
+
+function draw() {
+  byId("count").textContent = spokenCount(state.count);
+  byId("count").title = state.count;
+  if (state.price) {
+    const ends = new Set([state.price.min, state.price.max].map(money));
+    byId("price").textContent = `price ${[...ends].join(" to ")}`;
+  }
+  byId("undo").ariaDisabled = !earlier.length;
+  byId("reset").ariaDisabled = !choices.length;
+  byId("complete").ariaDisabled = !model.variables.some(isUndecided);
+  drawCards();
+}
+
+function drawCards() {
+  const query = byId("search").value.trim().toLowerCase();
+  const has = (text) => text.toLowerCase().includes(query);
+  const listed = model.variables
+    .filter((variable) => !byId("undecided").checked || isUndecided(variable))
+    .filter((variable) => has(variable.name) || variable.labels.some(has));
+  const nodes = listed.slice(0, mostCards).map((variable) => {
+    const { name, labels } = variable;
+    if (!cards.has(name)) cards.set(name, new Card(variable, (...what) => act(() => pick(...what))));
+    const extras = state.prices?.[name].map((price) => price === null ? 0 : price - state.price.min);
+    const matching = [...labels.keys()].filter((at) => has(name) || has(labels[at]));
+    cards.get(name).show(state.states[name], extras, matching);
+    return cards.get(name).node;
+  });
+  arrange(nodes);
+  const undecided = model.variables.filter(isUndecided).length;
+  const found = query ? `; ${listed.length} found` : "";
+  byId("progress").textContent = `${undecided} of ${model.variables.length} variables undecided${found}`;
+  byId("more").hidden = listed.length <= mostCards;
+  byId("more").textContent = `Show more of the other ${listed.length - mostCards}`;
+}
+
+// Cards that stay are not moved, since that would lose the focus.
+function arrange(nodes) {
+  const list = byId("cards");
+  const wanted = new Set(nodes);
+  const focusedAt = [...list.children].findIndex((node) => node.contains(document.activeElement));
+  for (const node of [...list.children]) if (!wanted.has(node)) node.remove();
+  let next = list.firstChild;
+  for (const node of nodes) {
+    if (node === next) next = next.nextSibling;
+    else list.insertBefore(node, next);
+  }
+  if (focusedAt >= 0 && !list.contains(document.activeElement))
+    nodes[Math.min(focusedAt, nodes.length - 1)]?.querySelector("[tabindex='0']").focus();
+}
+
+async function undo() {
+  if (!earlier.length) return;
+  await adopt(earlier.at(-1));
+  earlier.pop();
+  draw();
+}
+
+async function complete() {
+  const { assignment } = await ask("complete", { choices });
+  const undecided = model.variables.filter(isUndecided);
+  await change([...choices, ...undecided.map(({ name }) => [name, assignment[name]])]);
+}
+
+function download() {
+  const settled = model.variables.filter((variable) => !isUndecided(variable));
+  const valueOf = ({ name, values }) => values[state.states[name].findIndex((each) => each !== "impossible")];
+  const configuration = {
+    model: model.title,
+    choices: state.choices,
+    values: Object.fromEntries(settled.map((variable) => [variable.name, valueOf(variable)])),
+    count: state.count,
+    price: state.price,
+  };
+  const link = element("a");
+  link.href = URL.createObjectURL(new Blob([JSON.stringify(configuration, null, 2)], { type: "application/json" }));
+  link.download = "configuration.json";
+  link.click();
+}
+
+async function copyLink() {
+  try {
+    await navigator.clipboard.writeText(location.href);
+    notify("The link is copied.");
+  } catch {
+    notify("The address of this page restores your choices; copy it from the address bar.");
+  }
+}
+
+async function followLink() {
+  try {
+    await change([...new URLSearchParams(location.hash.slice(1))]);
+  } catch (error) {
+    await change(choices);
+    notify(`The link does not fit this model: ${error.message}`);
+  }
+}
+
+function onKey(event) {
+  if (event.target === byId("search") || byId("why").open) return;
+  if (event.key === "/") {
+    event.preventDefault();
+    byId("search").select();
+  } else if (event.key === "z" && (event.ctrlKey || event.metaKey)) {
+    act(undo);
+  }
+}
+
+act(async () => {
+  model = await ask("model");
+  document.title = byId("title").textContent = model.title;
+  if (model.has_costs) byId("complete").textContent = "Complete at the lowest price";
+  await followLink();
+  const actions = { undo, complete, download, link: copyLink, reset: () => change([]) };
+  for (const [id, action] of Object.entries(actions)) byId(id).onclick = () => act(action);
+  byId("search").oninput = byId("undecided").onchange = drawCards;
+  byId("more").onclick = () => {
+    mostCards += CARDS_AT_ONCE;
+    drawCards();
+  };
+  onhashchange = () => act(followLink);
+  onkeydown = onKey;
+});
