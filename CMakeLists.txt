@@ -7,6 +7,12 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
+option(KCFRAME_SANITIZE "Check addresses and undefined behaviour" OFF)
+if(KCFRAME_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g1 -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 function(add_kernel target module source destination)
   nanobind_add_module(${target} NOMINSIZE ${source})
   target_include_directories(${target} PRIVATE include)

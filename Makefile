@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find include kcframe backends plugins -name '*.[ch]pp')
+KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/formats/test_compiled_files.py \
+	-k "not cudd and not sdd"
 
-.PHONY: demo test lint
+.PHONY: demo test lint sanitize
 
 demo: $(VENV)/.installed
 	$(BIN)/kcframe compile examples/models/bicycle.xml
@@ -19,14 +21,21 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The kernels' tests under the address and undefined-behaviour sanitizers, in a build of their own.
+# Python itself leaks at exit, and the sanitizer must see the C++ library before the first throw.
+sanitize:
+	SKBUILD_CMAKE_DEFINE=KCFRAME_SANITIZE=ON $(MAKE) VENV=$(VENV)-sanitized $(VENV)-sanitized/.installed-test
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	$(VENV)-sanitized/bin/pytest -q -n auto --capture=sys $(KERNEL_TESTS)
+
 # An editable install: changes to Python files need no rebuild.
 $(VENV)/.installed: pyproject.toml CMakeLists.txt $(KERNELS)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-# The extra's packages alone, so that the kernels are not built again.
+# pip finds kcframe installed and fetches only the extra's packages, so nothing is built again.
 $(VENV)/.installed-%: $(VENV)/.installed
-	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(BIN)/pip install --quiet "kcframe[$*]"
 	touch $@

@@ -11,6 +11,7 @@ from kcframe._diagrams.engine import (
     EngineSpec,
     OrderedNodes,
     Reorders,
+    export_ordered,
 )
 from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
@@ -79,6 +80,7 @@ __all__ = [
     "Value",
     "Vtree",
     "VtreeShape",
+    "export_ordered",
     "hookimpl",
     "offers",
     "registered",

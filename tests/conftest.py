@@ -33,6 +33,22 @@ def read(write):
 
 
 @pytest.fixture
+def install(write):
+    """Lays out a distribution with one entry point, and gives the environment that finds it."""
+
+    def install(source):
+        write("stranger.py", source)
+        write(
+            "stranger-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: stranger\nVersion: 1\n"
+        )
+        write("stranger-1.dist-info/entry_points.txt", "[kcframe]\nstranger = stranger\n")
+        write("m.cnf", "p cnf 2 1\n1 2 0\n")
+        return {"PYTHONPATH": os.getcwd()}
+
+    return install
+
+
+@pytest.fixture
 def hard(write):
     """A file that no backend finishes."""
     generator = random.Random(0)

@@ -61,6 +61,11 @@ def refusal(*arguments, code=2, **how):
     return finished.stderr
 
 
+def stored_results(folder):
+    path = Path(folder, "results.jsonl")
+    return list(map(json.loads, path.read_text().split("\n")[:-1])) if path.exists() else []
+
+
 def as_set(solutions):
     listed = [tuple(solution.items()) for solution in solutions]
     assert len(set(listed)) == len(listed)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._diagrams.vtree import Vtree
 
 # An engine's own handle. It keeps its diagram alive, is hashable, and equals the handles of the
@@ -95,3 +95,19 @@ class Reorders(Protocol):
 
     def reorder(self) -> None:
         """Shrink the live diagrams now; called on a finished diagram if `spec.reorder` is set."""
+
+
+def export_ordered(engine: Any, node: Node, sizes: Sequence[int], order: Sequence[int]) -> Circuit:
+    """`export` for an engine that has `branches`; `order` lists its variables from the top."""
+    builder = CircuitBuilder(sizes)
+    made = {engine.constant(False): Circuit.FALSE, engine.constant(True): Circuit.TRUE}
+    pending = [node]
+    while pending:
+        if (top := pending.pop()) in made:
+            continue
+        variable, children = engine.branches(top)
+        if unmade := [child for child in children if child not in made]:
+            pending += top, *unmade
+        else:
+            made[top] = builder.decide(variable, [made[child] for child in children])
+    return builder.finish(made[node], order)

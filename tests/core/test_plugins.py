@@ -5,9 +5,11 @@ import pytest
 
 import kcframe
 from kcframe.plugin import (
+    API_VERSION,
     Circuit,
     CircuitBuilder,
     Compiler,
+    Option,
     Order,
     Reader,
     Schedule,
@@ -23,22 +25,6 @@ def offering(**offers):
         f"kcframe_{kind}": hookimpl(lambda self, *, _=offer: [_]) for kind, offer in offers.items()
     }
     return registered(type("Plugin", (), hooks)())
-
-
-@pytest.fixture
-def install(write):
-    """Lays out a distribution with one entry point, and gives the environment that finds it."""
-
-    def install(source):
-        write("stranger.py", source)
-        write(
-            "stranger-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: stranger\nVersion: 1\n"
-        )
-        write("stranger-1.dist-info/entry_points.txt", "[kcframe]\nstranger = stranger\n")
-        write("m.cnf", "p cnf 2 1\n1 2 0\n")
-        return {"PYTHONPATH": os.getcwd()}
-
-    return install
 
 
 HEAD = "from kcframe.plugin import *\n@hookimpl\n"
@@ -135,3 +121,72 @@ def test_a_faulty_plugin_cannot_cause_a_wrong_answer(offer, message):
     kind = type(offer).__name__.lower()
     with offering(**{f"{kind}s": offer}), pytest.raises(kcframe.KcframeError, match=message):
         kcframe.compile(chain(5)[0], **{kind: "bad"})
+
+
+def test_a_plugin_for_a_newer_hook_api_says_so(install):
+    failed = answer("plugins", env=install("KCFRAME_API = 99"))["failed"]["stranger"]
+    assert failed.startswith(
+        f"it needs version 99 of the hook API, and this kcframe has {API_VERSION}"
+    )
+    failed = answer("plugins", env=install("from kcframe.plugin import Future"))["failed"]
+    assert "may need a hook API newer" in failed["stranger"]
+
+
+def test_a_disabled_plugin_is_never_imported(install, write):
+    env = install("import os; os.abort()")
+    write("kcframe.toml", 'disable = ["stranger", "ddg"]\n[ddg]\nfbdd = true')
+    assert answer("count", "m.cnf", env=env) == {"count": "3", "projected": False, "backend": "mdd"}
+    assert answer("consequences", "m.cnf", env=env)["count"] == "1"
+    assert answer("plugins", env=env)["disabled"] == ["ddg", "stranger"]
+    assert "disabled plugins: ddg, stranger" in refusal(
+        "count", "m.cnf", "--backend", "ddg", env=env
+    )
+    assert "unknown plugin to disable 'x'" in refusal("count", "m.cnf", "--disable", "x")
+    with pytest.raises(kcframe.InputError, match="unknown backend 'sdd'"):
+        kcframe.compile(
+            chain(3)[0], backend="sdd", disable=["sdd"], options={}, config=write("empty.toml", "")
+        )
+
+
+def test_typed_options_reach_an_order_and_are_checked(write):
+    seen = []
+
+    def arrange(structure, _):
+        seen.append([structure.options[f"mine.{name}"] for name in ("rate", "mode")])
+        return range(len(structure.variables))
+
+    rate, mode = (
+        Option("rate", 0.5, "", minimum=0, maximum=1),
+        Option("mode", "a", "", choices=("a", "b")),
+    )
+    with offering(orders=Order("mine", "", arrange, options=(rate, mode))):
+        write("kcframe.toml", 'order = "mine"\n[mine]\nrate = 1')
+        kcframe.compile(chain(3)[0], options={"mine.mode": "b"})
+        kcframe.Manager(chain(3)[0])
+        assert seen == [[1.0, "b"], [1.0, "a"]]
+        for line, message in [
+            ("rate = 1.5", "mine.rate must be at most 1"),
+            ("rate = 'fast'", "mine.rate must be a number"),
+            ("mode = 'c'", "mine.mode must be one of a, b"),
+            ("mood = 'a'", "unknown option 'mine.mood'"),
+        ]:
+            write("kcframe.toml", f"[mine]\n\n{line}")
+            with pytest.raises(kcframe.InputError, match=f"kcframe.toml:3: {message}"):
+                kcframe.compile(chain(3)[0])
+
+
+def test_techniques_that_do_not_combine_say_so_before_any_work():
+    assert "cannot be combined" in refusal(
+        "count", "absent.cnf", "--with=satellites", "--with=symmetry"
+    )
+    wrapper = Technique(
+        "wraps", "", lambda p, s, proceed: proceed(p, s), excludes=frozenset({"symmetry"})
+    )
+    with offering(techniques=wrapper):
+        assert kcframe.compile(chain(3)[0], techniques=["wraps", "satellites"]).count() == 5
+        for names, message in (
+            (["satellites", "wraps"], "must come last"),
+            (["wraps", "symmetry"], "cannot be"),
+        ):
+            with pytest.raises(kcframe.UnsupportedError, match=message):
+                kcframe.compile(chain(3)[0], techniques=names)

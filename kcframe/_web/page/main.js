@@ -46,6 +46,7 @@ function act(action) {
 
 const asText = (pairs) => pairs.map(([name, value]) => [name, String(value)]);
 const without = (names) => choices.filter(([name]) => !names.includes(name));
+const isSwitch = (variable) => typeof variable.values[0] === "boolean";
 const isUndecided = (variable) => state.states[variable.name].includes("open");
 
 async function adopt(wanted) {
@@ -89,7 +90,8 @@ function offer(choice, { conflict, relaxation }) {
 
 function spokenCount(digits) {
   const exponent = String(digits.length - 1).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
-  if (digits.length > LONGEST_COUNT) return `about ${digits[0]}.${digits.slice(1, 3)} × 10${exponent} products`;
+  const leading = Number(`${digits[0]}.${digits.slice(1, 4)}`).toFixed(2);
+  if (digits.length > LONGEST_COUNT) return `about ${leading} × 10${exponent} products`;
   return `${Number(digits).toLocaleString("en")} ${digits === "1" ? "product" : "products"}`;
 }
 
@@ -111,7 +113,7 @@ function drawCards() {
   const has = (text) => text.toLowerCase().includes(query);
   const listed = model.variables
     .filter((variable) => !byId("undecided").checked || isUndecided(variable))
-    .filter((variable) => has(variable.name) || variable.labels.some(has));
+    .filter((variable) => has(variable.name) || (!isSwitch(variable) && variable.labels.some(has)));
   const nodes = listed.slice(0, mostCards).map((variable) => {
     const { name, labels } = variable;
     if (!cards.has(name)) cards.set(name, new Card(variable, (...what) => act(() => pick(...what))));

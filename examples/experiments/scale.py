@@ -1,0 +1,57 @@
+"""Time and memory of whole commands on a long chain and a large table, at two sizes."""
+
+import random
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from measuring import kcframe, print_table, timed
+
+COMMANDS = [
+    "count",
+    "count --backend mdd",
+    "count --backend cudd",
+    "count --backend sdd",
+    "count --backend ddg",
+    "count --with satellites",
+    "count --with symmetry",
+    "domains",
+    "sample -n 10",
+    "compile -o {saved}",
+    "approximate --max-nodes 2000",
+]
+TIMEOUT = 60
+
+
+def chain(folder: Path, variables: int) -> Path:
+    path = folder / f"chain-{variables}.cnf"
+    clauses = (f"{each} {each + 1} 0\n" for each in range(1, variables))
+    path.write_text("".join([f"p cnf {variables} {variables - 1}\n", *clauses]))
+    return path
+
+
+def table(folder: Path, rows: int) -> Path:
+    path, generator = folder / f"table-{rows}.csv", random.Random(0)
+    lines = (",".join(f"{generator.randrange(10**8):08}") + "\n" for _ in range(rows))
+    path.write_text("".join(["a,b,c,d,e,f,g,h\n", *lines]))
+    return path
+
+
+def measured(small: Path, large: Path) -> Iterator[list[str]]:
+    for command in COMMANDS:
+        name, *flags = command.format(saved=small.with_suffix(".kcd")).split()
+        runs = [timed(kcframe(name, path, *flags), TIMEOUT) for path in (small, large)]
+        cells = (f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB" if run else "" for run in runs)
+        yield [f"`{command.format(saved='FILE')}`", *cells]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for label, make, size in ("chain", chain, 100_000), ("table", table, 1_000_000):
+            rows = measured(make(folder, size // 10), make(folder, size))
+            print_table([label, f"{size // 10:,}", f"{size:,}"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,207 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+import kcframe
+from kcframe.testing import brute_force, random_problem
+from support import BICYCLE, DATA, ROOT, answer, command, refusal, run, stored_results
+
+FAULTY = """
+import os, time
+from kcframe import Compiled
+from kcframe.plugin import CircuitBuilder, Compiler, hookimpl
+
+def wrong(problem, settings):
+    sizes = [len(each.values) for each in problem.variables]
+    return Compiled(problem, CircuitBuilder(sizes).finish(1, range(len(sizes))))
+
+@hookimpl
+def kcframe_compilers():
+    return [
+        Compiler("wrong", "", wrong),
+        Compiler("crashes", "", lambda *_: os.abort()),
+        Compiler("sleeps", "", lambda *_: time.sleep(99)),
+        Compiler("eats", "", lambda *_: [b"x" * (200 << 20), time.sleep(99)]),
+    ]
+"""
+
+
+def planned(write, text, *flags):
+    runs = answer("bench", write("e.toml", text), "--dry-run", *flags)["runs"]
+    return [(each["model"], each["entrant"], each["seed"]) for each in runs]
+
+
+def test_the_grid_runs_each_meaningful_combination_once(write):
+    write("models/a.cnf", "p cnf 1 0\n")
+    write("models/skipped.cnf", "p cnf 1 0\n")
+    text = """
+        folder = "{where}"
+        models = ["*.cnf", { generator = "queens", size = [4, 5] }]
+        exclude = ["skip*"]
+        repeats = 2
+        seed = 7
+        parameters.where = ""
+        [[grid]]
+        backend = ["mdd", "ddg"]
+        order = ["force", "input"]
+        ddg.fbdd = [false, true]
+        [[grid]]
+        backend = ["mdd", "ddg"]
+        techniques = [[], ["symmetry"]]
+    """
+    entrants = ["mdd order=force", "mdd order=input", "ddg ddg.fbdd=false", "ddg ddg.fbdd=true"]
+    assert planned(write, text, "--param", "where=models") == [
+        (model, entrant, seed)
+        for seed in (7, 8)
+        for model in ("a.cnf", "queens size=4", "queens size=5")
+        for entrant in (*entrants, "mdd", "ddg", "ddg+symmetry")
+    ]
+    assert (
+        "mdd+symmetry is left out"
+        in run("bench", "e.toml", "--dry-run", "--param", "where=models").stderr
+    )
+
+
+QUEENS = 'models = [{ generator = "queens", size = 4 }]\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (QUEENS + "repeat = 2", "e.toml:2: unknown key 'repeat'; valid: "),
+        (QUEENS + "repeats = 0", "e.toml:2: repeats must be at least 1"),
+        (QUEENS + "[grid]\n\nbackend = ['mdd', 'bdd']", "e.toml:4: unknown backend 'bdd'"),
+        (QUEENS + "[grid]\nddg.fbdd = [3]", "e.toml:3: ddg.fbdd must be true or false"),
+        (QUEENS + "[grid]\ntechniques = [['satellites', 'symmetry']]", "cannot be combined"),
+        (QUEENS + "baseline = 'x'", "e.toml:2: unknown entrant 'x'"),
+        (QUEENS + "[parameters]\ncorpus = ''", "e.toml:3: give it with --param corpus=PATH"),
+        ("\nmodels = ['*.cnf']", "e.toml:2: no file in . matches '*.cnf'"),
+        ("models = [{ generator = 'queens' }]", "queens needs size"),
+        ("models = [", "e.toml: "),
+    ],
+)
+def test_a_bad_file_is_refused_before_any_run(write, text, message):
+    assert message in refusal("bench", write("e.toml", text), "--out", "out")
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples/experiments").glob("*.toml")), ids=lambda p: p.name
+)
+def test_the_example_files_are_valid(path, write):
+    for name in "renault/small.xml", "planning/a.cnf", "expected.json":
+        write(name, "{}")
+    flags = ["--param", "corpus=."] if "{corpus}" in path.read_text() else []
+    assert answer("bench", path, "--dry-run", *flags)["runs"]
+
+
+def test_failures_are_results_and_a_disagreement_is_loud(write, install):
+    env = install(FAULTY)
+    write("broken.cnf", "p cnf 1 1\n1 x 0\n")
+    write(
+        "e.toml",
+        """
+        models = ["m.cnf"]
+        timeout = 1.5
+        memory = "100M"
+        grid.backend = ["mdd", "crashes", "sleeps", "eats", "wrong"]
+    """,
+    )
+    finished = run("bench", "e.toml", "--out", "out", "--json", env=env)
+    assert finished.returncode == 1 and "m.cnf: 3 by mdd; 4 by wrong" in finished.stderr
+    results = {each["entrant"]: each for each in stored_results("out")}
+    assert {name: each["status"] for name, each in results.items()} == {
+        "mdd": "ok", "crashes": "crash", "sleeps": "timeout", "eats": "memout", "wrong": "ok",
+    }  # fmt: skip
+    assert results["mdd"]["versions"]["stranger"] == "1" and results["mdd"]["machine"]["cores"]
+    standings = {each["entrant"]: each for each in json.loads(finished.stdout)["entrants"]}
+    assert (standings["sleeps"]["solved"], standings["sleeps"]["par2"]) == (0, 3)
+    assert standings["wrong"]["speedup"] == pytest.approx(
+        results["mdd"]["seconds"] / results["wrong"]["seconds"]
+    )
+    assert "Counts disagree" in Path("out/report.html").read_text()
+
+    write("known.json", '{"m.cnf": {"count": "5"}}')
+    write("e.toml", 'models = ["*.cnf"]\nknown = "known.json"')
+    finished = run("bench", "e.toml", "--out", "out")
+    assert finished.returncode == 1 and "5 by the known answer; 3 by auto" in finished.stderr
+    assert "broken.cnf, auto: broken.cnf:2: " in finished.stderr
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_after_a_kill_only_what_is_missing_is_run(write, ending):
+    write("e.toml", QUEENS + "repeats = 8")
+    arguments = "bench", "e.toml", "--out", "out", "--jobs", 2
+    with subprocess.Popen(command(*arguments), stderr=subprocess.DEVNULL, process_group=0) as first:
+        while not stored_results("out"):
+            time.sleep(0.01)
+        os.killpg(first.pid, ending)
+    before = stored_results("out")
+    with open("out/results.jsonl", "a") as torn:
+        torn.write('{"format": 1, "id": "cut sh')
+    assert f"{len(before)} of 8 runs are done already" in run(*arguments).stderr
+    after = stored_results("out")
+    assert after[: len(before)] == before and len(before) < 8
+    assert sorted((each["repeat"], each["count"]) for each in after) == [(n, "2") for n in range(8)]
+
+
+def test_a_changed_model_is_run_again_and_nothing_is_lost(write):
+    write("e.toml", 'models = ["m.cnf"]')
+    for variables in 1, 2:
+        write("m.cnf", f"p cnf {variables} 0\n")
+        assert answer("bench", "e.toml", "--out", "out")["runs"] == 1
+    assert [each["count"] for each in stored_results("out")] == ["2", "4"]
+
+
+def test_results_of_the_first_format_are_taken_up(write):
+    os.mkdir("out")
+    shutil.copy(DATA / "version-1-results.jsonl", "out/results.jsonl")
+    assert (
+        "1 of 1 runs are done already"
+        in run("bench", write("e.toml", QUEENS), "--out", "out").stderr
+    )
+
+
+def test_the_report_in_a_browser(write, page):
+    odd = "=<b>&amp;|.xml"
+    shutil.copy(BICYCLE, odd)
+    write(
+        "e.toml",
+        'models = ["*.xml", { generator = "queens", size = [4, 6] }]\n'
+        'grid.backend = ["mdd", "ddg"]',
+    )
+    answer("bench", "e.toml", "--out", "out")
+    with open("out/results.csv", newline="") as table:
+        assert next((row["model"], row["count"]) for row in csv.DictReader(table)) == (
+            f"'{odd}",
+            "481",
+        )
+    page.goto(Path("out/report.html").absolute().as_uri())
+    assert page.locator("b").count() == 0
+    assert page.get_by_role("img", name="Cactus plot").locator("circle").count() == 6
+    assert page.get_by_role("img", name="ddg against mdd").locator("circle").count() == 3
+    nodes = page.locator("table").nth(2)
+    assert odd in nodes.locator("td").all_inner_texts()
+    for descending in False, True:
+        nodes.get_by_role("button", name="mdd").click()
+        column = list(map(int, nodes.locator("td:nth-child(2)").all_inner_texts()))
+        assert column == sorted(column, reverse=descending) and len(set(column)) == 3
+
+
+@pytest.mark.parametrize("backend", ["d4", "tididi"])
+def test_outside_compilers_count_and_refuse_the_rest(backend):
+    wide = kcframe.Problem()
+    wide.add(wide.variable("x", range(50)) != wide.variable("y", range(40)))
+    for problem in *map(random_problem, range(25)), wide:
+        compiled = kcframe.compile(problem, backend=backend)
+        assert compiled.count() == len(brute_force(problem))
+    for query in compiled.domains, lambda: compiled.count({"x": 1}):
+        with pytest.raises(kcframe.UnsupportedError, match="count alone"):
+            query()
