@@ -33,7 +33,10 @@ def chain(folder: Path, variables: int) -> Path:
 def table(folder: Path, rows: int) -> Path:
     path, generator = folder / f"table-{rows}.csv", random.Random(0)
     lines = (",".join(f"{generator.randrange(10**8):08}") + "\n" for _ in range(rows))
-    path.write_text("".join(["a,b,c,d,e,f,g,h\n", *lines]))
+    # Line by line, since a child's peak memory starts at this process's.
+    with path.open("w") as file:
+        file.write("a,b,c,d,e,f,g,h\n")
+        file.writelines(lines)
     return path
 
 

@@ -18,6 +18,9 @@ Node = Any
 _WORTHWHILE = 0.95
 # Later applies multiply the nucleus's nodes, so an early launch may cost a few more than it saves.
 _SLACK_ON_THE_FLY = 2
+# Each try reads the whole nucleus, so trying every variable takes square time. After reading this
+# many nodes and variables, on the fly and again at the end, the rest stay.
+_MOST_WORK = 8_000_000
 
 
 def compile_system(problem: Problem, settings: Settings) -> Compiled:
@@ -52,15 +55,19 @@ class _Launcher:
         self._complete: set[int] = set()
         # A variable that stayed is not tried again until the nucleus has doubled.
         self._retry_at: dict[int, int] = {}
+        self._work = 0
         self.orbit: dict[int, _Satellite] = {}
 
     def on_the_fly(self, nucleus: Node, complete: Sequence[int]) -> Node:
         """`complete` are the variables whose last constraint has just come in."""
         self._complete.update(complete)
-        return self._launch_passive(nucleus, _SLACK_ON_THE_FLY) if complete else nucleus
+        if not complete or self._is_tired:
+            return nucleus
+        return self._launch_passive(nucleus, _SLACK_ON_THE_FLY)
 
     def finish(self, nucleus: Node) -> Node:
         self._complete.update(range(len(self._sizes)))
+        self._work = 0
         size = math.inf
         while True:
             self._retry_at.clear()
@@ -71,7 +78,7 @@ class _Launcher:
                     nucleus = self._tried(nucleus, variable, 0, passive=False)
             self._session.polish()
             before, size = size, self._size([nucleus, *self._definitions(self.orbit)])
-            if not self._thrifty or size >= before * _WORTHWHILE:
+            if not self._thrifty or self._is_tired or size >= before * _WORTHWHILE:
                 return nucleus
 
     def skeleton(self, nucleus: Node) -> Circuit:
@@ -91,12 +98,17 @@ class _Launcher:
         order = self._engine.export(self._engine.constant(True)).order
         return builder.finish(builder.conjoin(parts), [indexes[variable] for variable in order])
 
+    @property
+    def _is_tired(self) -> bool:
+        return self._thrifty and self._work > _MOST_WORK
+
     def _definitions(self, variables: Iterable[int]) -> list[Node]:
         return [node for variable in variables for node in self.orbit[variable].allows]
 
     def _planted(self, diagrams: Sequence[Node]) -> tuple[Forest, list[int]]:
         """Copies that the kernel can walk, in the engine's present order."""
         circuits = {diagram: self._engine.export(diagram) for diagram in dict.fromkeys(diagrams)}
+        self._work += sum(len(self._sizes) + each.nodes for each in circuits.values())
         forest = Forest(self._sizes, circuits[diagrams[0]].order)
         roots = {diagram: forest.add(circuit) for diagram, circuit in circuits.items()}
         return forest, [roots[diagram] for diagram in diagrams]
@@ -122,7 +134,10 @@ class _Launcher:
 
     def _tried(self, nucleus: Node, variable: int, slack: int, *, passive: bool) -> Node:
         """The nucleus without the variable if it goes into orbit, and else as it was."""
+        if self._is_tired:
+            return nucleus
         engine = self._engine
+        self._work += len(self._sizes)
         # No satellite may mention a variable in orbit, so those that do must be defined anew.
         chained = [
             other for other, satellite in self.orbit.items() if variable in satellite.mentions

@@ -1,4 +1,4 @@
-"""Whole-process seconds on the corpus's DIMACS files, with each backend beside its peers."""
+"""Whole processes on the corpus's DIMACS files, beside peers that run without kcframe."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +9,7 @@ from measuring import Run, corpus_parser, kcframe, known_answers, print_table, t
 # Each suite's time limit, and its backends with their peers.
 SUITES: dict[str, tuple[int, dict[str, list[str]]]] = {
     "top-down": (60, {"ddg": ["d4", "tididi"]}),
-    "bottom-up": (20, {"mdd": [], "cudd": ["cudd"], "sdd": ["pysdd"]}),
+    "bottom-up": (20, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
 }
 
 
@@ -17,11 +17,8 @@ def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--jobs", type=int, default=1, help="files at a time")
-    parser.add_argument("--only", help="one of the suite's backends")
     arguments = parser.parse_args()
     shared, (timeout, backends) = arguments.shared, SUITES[arguments.suite]
-    if arguments.only:
-        backends = {arguments.only: backends[arguments.only]}
     known = known_answers(shared)
     files = [name for name in known if name.endswith((".cnf", ".dimacs"))]
 
