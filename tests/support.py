@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -59,6 +60,25 @@ def refusal(*arguments, code=2, **how):
     assert (finished.returncode, finished.stdout) == (code, ""), finished.stderr
     assert "Traceback" not in finished.stderr
     return finished.stderr
+
+
+def shell(script, **env):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = os.environ | env | {"PATH": path}
+    done = subprocess.run(["sh", "-ec", script], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def snippets(page):
+    """Each block's language and text. One that follows a file's name is written there instead."""
+    pattern = r"(?:^`(\S+)`:\n\n)?```(\w+)\n(.*?)```"
+    for name, language, text in re.findall(pattern, page.read_text(), re.DOTALL | re.MULTILINE):
+        if name:
+            Path(name).parent.mkdir(exist_ok=True)
+            Path(name).write_text(text)
+        else:
+            yield language, text
 
 
 def stored_results(folder):

@@ -1,4 +1,4 @@
-"""What the benchmarks share: timing whole processes, and printing Markdown tables."""
+"""What the scripts share: timing whole processes, and printing Markdown tables."""
 
 import argparse
 import json

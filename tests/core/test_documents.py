@@ -1,6 +1,7 @@
 """The examples and the docs' Python run, and the public names are all listed."""
 
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -10,28 +11,48 @@ import pytest
 import kcframe
 import kcframe.plugin
 import kcframe.testing
+import kcframe_approximate
 import kcframe_consequences
-from support import ROOT
+from support import ROOT, answer, shell, snippets
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "examples"
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "examples").rglob("*.py")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "script", [*EXAMPLES.glob("*.py"), *EXAMPLES.glob("planning/*.py")], ids=lambda p: p.name
+)
 def test_examples_run(script):
     finished = subprocess.run([sys.executable, script], capture_output=True, text=True)
     assert (finished.returncode, finished.stderr) == (0, "")
     assert finished.stdout
 
 
-def test_the_python_in_the_docs_runs():
-    shutil.copytree(ROOT / "examples", "examples")
-    blocks = 0
-    for page in PAGES:
+def test_the_experiments_scripts_load(monkeypatch):
+    """Running them takes the corpus, and an hour."""
+    monkeypatch.syspath_prepend(EXAMPLES / "experiments")
+    scripts = [each for each in EXAMPLES.glob("experiments/*.py") if each.stem != "measuring"]
+    assert scripts and all(callable(runpy.run_path(each)["main"]) for each in scripts)
+
+
+def test_the_small_experiment_runs():
+    summary = answer("bench", EXAMPLES / "experiments/small.toml", "--out", "out")
+    assert [each["solved"] for each in summary["entrants"]] == [summary["models"]] * 3
+
+
+def test_the_snippets_in_the_docs_run():
+    shutil.copytree(EXAMPLES, "examples")
+    ran = 0
+    # The tutorial installs a package, and has a test of its own.
+    for page in (each for each in PAGES if each.name != "plugin-tutorial.md"):
         names = {}
-        for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
-            exec(compile(block, page.name, "exec"), names)
-            blocks += 1
-    assert blocks >= 5
+        for language, block in snippets(page):
+            if language == "python":
+                exec(compile(block, page.name, "exec"), names)
+            elif language == "sh":
+                shell(block)
+            ran += language in ("python", "sh")
+    assert ran >= 15
 
 
 def test_links_between_pages_lead_somewhere():
@@ -40,7 +61,9 @@ def test_links_between_pages_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-@pytest.mark.parametrize("module", [kcframe, kcframe.plugin, kcframe.testing, kcframe_consequences])
+@pytest.mark.parametrize(
+    "module", [kcframe, kcframe.plugin, kcframe.testing, kcframe_approximate, kcframe_consequences]
+)
 def test_the_reference_lists_every_public_name(module):
     reference = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in module.__all__ if not re.search(rf"`{name}\b", reference)] == []
