@@ -113,14 +113,13 @@ class _Job:
         if self._base is not None and self._base is not model:
             known.append(Layout.with_diagram(self._base)[1])
         # A diagram over the budget cannot be the start, so it is one more constraint.
-        self._diagram = (
-            known.pop(0) if start.nodes <= self._max_nodes else Workpiece(self._layout.sizes)
-        )
+        self._diagram = start if start.nodes <= self._max_nodes else Workpiece(self._layout.sizes)
         for diagram in known:
             if diagram.empty:
                 self._diagram.clear()
-            elif diagram.nodes:
-                self._parts.append(Part(DiagramRule(range(len(self._layout.sizes)), diagram)))
+            elif diagram.nodes and (diagram is not self._diagram or self._base is model):
+                rule = DiagramRule(range(len(self._layout.sizes)), diagram)
+                self._parts.append(Part(rule, holds=diagram is self._diagram))
 
     def _split(self, constraint: Constraint, maker: RuleMaker) -> list[Part]:
         parts = []
@@ -161,7 +160,8 @@ class _Job:
         restrictor = Restrictor(layout, relaxed, rules, size)
         restrictor.top_down(deadline.share(0.3))
         if not restrictor.paths and not restrictor.exact:
-            restrictor.find_witness(self._seed, deadline.share(0.3))
+            every_rule = [part.rule for part in self._parts]
+            restrictor.find_witness(every_rule, self._seed, deadline.share(0.3))
         restrictor.narrow(deadline.share(0.8))
         if restrictor.exact and completes:
             self.created += restrictor.created

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from kcframe_approximate._deadline import Deadline
-from kcframe_approximate._kernel import DiagramRule, Expired, Rule, Workpiece
+from kcframe_approximate._kernel import Expired, Rule, Workpiece
 from kcframe_approximate._layout import Layout
 
 # The work in hand may be this many times the budget; smaller tries go first, in case time is short.
@@ -42,11 +42,12 @@ class Restrictor:
             self.created = diagram.created
             self._keep(diagram, whole, deadline)
 
-    def find_witness(self, seed: int, deadline: Deadline) -> None:
-        """Trimming never cuts the witness, so the restricted diagram cannot come out empty."""
-        itself = DiagramRule(range(len(self._layout.sizes)), self._relaxed)
+    def find_witness(self, rules: Sequence[Rule], seed: int, deadline: Deadline) -> None:
+        """Trimming never cuts the witness, so the restricted diagram cannot come out empty.
+
+        `rules` must be the whole model: walking a large relaxed diagram at each step is too slow.
+        """
         with suppress(Expired):
-            rules = [*self._rules, itself]
             path = self._relaxed.witness(rules, seed % (1 << 64), _WITNESS_WORK, deadline.left)
             if path is None:
                 self.exact = self._relaxed.copy()

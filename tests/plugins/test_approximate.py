@@ -8,6 +8,7 @@ import kcframe
 from kcframe.plugin import Formula, Semantics, hookimpl, registered
 from kcframe.testing import brute_force, random_problem
 from kcframe_approximate import PathStates, _rules, approximate
+from kcframe_approximate._restricting import Restrictor
 from support import BICYCLE, CORPUS, DATA, answer, as_set, expected, needs_corpus, refusal
 
 
@@ -128,6 +129,18 @@ def test_constraints_can_arrive_after_compiling(backend):
                 as_set(found.restricted.solutions()) <= truth <= as_set(found.relaxed.solutions())
             )
             assert as_set(approximate(found).solutions()) == truth
+
+
+def test_the_search_for_one_solution_respects_a_compiled_base(monkeypatch):
+    monkeypatch.setattr(Restrictor, "top_down", lambda *_: None)
+    searched = 0
+    for seed in range(40):
+        whole, base = sums(seed), sums(seed, constraints=1)
+        compiled, truth = kcframe.compile(base, backend="mdd"), as_set(brute_force(whole))
+        found = approximate(compiled, whole.constraints[1:], max_nodes=compiled.nodes)
+        assert tuple(found.solution.items()) in truth if truth else found.solution is None
+        searched += not found.exact
+    assert searched > 20
 
 
 def test_cost_bounds_enclose_the_best_cost():
