@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from kcframe import Compiled, Constraint, InputError, NoSolutionError, Problem
-from kcframe.plugin import Value
+from kcframe.plugin import Circuit, CircuitBuilder, Value
 from kcframe_approximate._approximating import constraints_in, node_budget
 from kcframe_approximate._approximation import Subset, Superset
 from kcframe_approximate._deadline import Deadline
@@ -23,7 +24,6 @@ Chosen = dict[str, Value | tuple[Value, ...]]
 
 @dataclass
 class _State:
-    choices: Chosen
     diagram: Workpiece
     parts: list[Part]
     """Those that some path may still violate."""
@@ -54,7 +54,12 @@ class ApproximateConfigurator:
         if not all(each.variables or each.holds(()) for each in listed):
             diagram.clear()
         parts = [maker.part(each) for each in listed if each.variables]
-        self._history = [self._advanced(_State({}, diagram, parts), {})]
+        self._history = [self._advanced(_State(diagram, parts), {})]
+        # An ordinary configurator with no constraints checks the choices and keeps their history.
+        problem = self._layout.problem
+        builder = CircuitBuilder([len(variable.values) for variable in problem.variables])
+        anything = builder.finish(Circuit.TRUE, self._layout.order)
+        self._ledger = Compiled(problem, anything).configurator()
 
     @property
     def exact(self) -> bool:
@@ -69,7 +74,7 @@ class ApproximateConfigurator:
     @property
     def choices(self) -> Chosen:
         """Each chosen variable's value, or its values if it was restricted; oldest first."""
-        return dict(self._history[-1].choices)
+        return self._ledger.choices
 
     def domains(self) -> dict[str, list[Value]]:
         """The values that are not known to be dead ends."""
@@ -81,26 +86,23 @@ class ApproximateConfigurator:
 
     def assign(self, name: str, value: Value) -> None:
         """Choose a value. If it proves a dead end, raises NoSolutionError and stops showing it."""
-        variable = self._layout.problem[name]
-        self._choose(name, variable.values[variable.position(value)])
+        self._ledger.assign(name, value)
+        self._follow(name)
 
     def restrict(self, name: str, values: Iterable[Value]) -> None:
         """Keep only these values; if all prove dead ends, as `assign`."""
-        variable = self._layout.problem[name]
-        kept = set(map(variable.position, [values] if isinstance(values, str) else values))
-        self._choose(name, tuple(variable.values[position] for position in sorted(kept)))
+        self._ledger.restrict(name, values)
+        self._follow(name)
 
     def retract(self, name: str) -> None:
         """Take back what was chosen for one variable, however long ago."""
-        choices = self.choices
-        if choices.pop(self._layout.problem[name].name, None) is None:
-            raise InputError(f"nothing was chosen for {name!r}")
-        self._history.append(self._advanced(self._history[0], choices))
+        self._ledger.retract(name)
+        with self._ledger_kept_in_step():
+            self._history.append(self._advanced(self._history[0], self.choices))
 
     def undo(self) -> None:
         """Take back the last assign, restrict or retract."""
-        if len(self._history) == 1:
-            raise InputError("there is nothing to undo")
+        self._ledger.undo()
         self._history.pop()
 
     def refine(self) -> None:
@@ -112,19 +114,23 @@ class ApproximateConfigurator:
         kept = set(chosen) if isinstance(chosen, tuple) else {chosen}
         return self._layout.layer(variable), [int(value in kept) for value in variable.values]
 
-    def _choose(self, name: str, chosen: Value | tuple[Value, ...]) -> None:
-        present = self._history[-1]
-        following = self._advanced(present, {name: chosen})
-        if following.diagram.empty:
-            layer, flags = self._flags(name, chosen)
-            present.diagram.restrict(layer, [1 - flag for flag in flags])
-            raise NoSolutionError(f"{name}={chosen!r} leads to no solution")
-        earlier = present.choices.get(name)
-        if isinstance(chosen, tuple) and isinstance(earlier, tuple):
-            following.choices[name] = tuple(value for value in chosen if value in earlier)
-        elif earlier is not None and not isinstance(earlier, tuple):
-            following.choices[name] = earlier
-        self._history.append(following)
+    @contextmanager
+    def _ledger_kept_in_step(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self._ledger.undo()
+            raise
+
+    def _follow(self, name: str) -> None:
+        present, chosen = self._history[-1], self.choices[name]
+        with self._ledger_kept_in_step():
+            following = self._advanced(present, {name: chosen})
+            if following.diagram.empty:
+                layer, flags = self._flags(name, chosen)
+                present.diagram.restrict(layer, [1 - flag for flag in flags])
+                raise NoSolutionError(f"{name}={chosen!r} leads to no solution")
+            self._history.append(following)
 
     def _advanced(self, state: _State, more: Chosen) -> _State:
         deadline = Deadline.within_limits(self._seconds)
@@ -138,7 +144,7 @@ class ApproximateConfigurator:
             pruner.prune(Deadline(math.inf))
         parts = [] if diagram.empty else [part for part in parts if not part.holds]
         exact = not parts or (self._max_nodes > 0 and self._probed(diagram, parts, deadline))
-        return _State(state.choices | more, diagram, parts, exact)
+        return _State(diagram, parts, exact)
 
     def _probed(self, diagram: Workpiece, parts: list[Part], deadline: Deadline) -> bool:
         """Deletes every dead-end value, if a walk of bounded work can tell which those are."""
