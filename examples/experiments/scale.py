@@ -20,7 +20,7 @@ COMMANDS = [
     "compile -o {saved}",
     "approximate --max-nodes 2000",
 ]
-TIMEOUT = 60
+TIMEOUT = 240
 
 
 def chain(folder: Path, variables: int) -> Path:

@@ -17,6 +17,11 @@ from kcframe._model.table import ANY, Table
 from kcframe._model.values import Value, mask_of, positions
 from kcframe._model.variable import Variable
 
+# The search reads a whole clause at each step, so one with a literal for every few rows of a large
+# table would take square time. It becomes a tree of gates.
+_LONGEST_CLAUSE = 1000
+_BUNDLE = 32
+
 
 class Cnf:
     """A problem on the Boolean variables 1 to `variables`, in DIMACS literals.
@@ -239,9 +244,18 @@ class Cnf:
                     self._clause(-here, *taken.values())
             if required:
                 for literal, support in zip(self.literals[variable.index], supports, strict=True):
-                    self._clause(-literal, *support)
-            reached = [self._any(arrivals[state]) for state in range(len(arrivals))]
+                    self._clause(-literal, *self._bundled(support))
+            reached = [self._any(self._bundled(arrivals[state])) for state in range(len(arrivals))]
         return reached[0]
+
+    def _bundled(self, moves: list[int]) -> list[int]:
+        """Few literals of which one holds if one of these does."""
+        if len(moves) > _LONGEST_CLAUSE:
+            while len(moves) > _BUNDLE:
+                moves = [
+                    self._any(moves[at : at + _BUNDLE]) for at in range(0, len(moves), _BUNDLE)
+                ]
+        return moves
 
     def _moves(self, here: int, variable: Variable, moves: list[tuple[int, int]]) -> dict[int, int]:
         """For each next state, a literal that says that the run goes there from `here`."""

@@ -5,6 +5,7 @@ import pytest
 
 import kcframe
 import kcframe.testing
+from kcframe._compiling import cnf
 from kcframe.plugin import Circuit, SearchTask, Settings
 from kcframe.testing import brute_force, random_problem
 from kcframe_ddg import _kernel
@@ -27,6 +28,17 @@ def test_learning_keeps_the_cache_sound(seed):
             problem.add(kcframe.any_of(each == (generator.random() < 0.5) for each in scope))
     searched, applied = (kcframe.compile(problem, backend=name) for name in ("ddg", "mdd"))
     assert searched.value_counts() == applied.value_counts()
+
+
+@pytest.mark.parametrize("techniques", [[], ["symmetry"]])
+def test_long_clauses_of_moves_keep_their_meaning_as_trees(techniques, monkeypatch):
+    monkeypatch.setattr(cnf, "_LONGEST_CLAUSE", 2)
+    monkeypatch.setattr(cnf, "_BUNDLE", 2)
+    for problem in map(random_problem, range(300)):
+        compiled = kcframe.compile(problem, backend="ddg", techniques=techniques)
+        solutions = brute_force(problem)
+        assert compiled.count() == len(solutions)
+        assert as_set(compiled.solutions()) == as_set(solutions)
 
 
 def test_pigeons_need_many_conflicts():

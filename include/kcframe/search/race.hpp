@@ -43,7 +43,12 @@ Outcome race(const Task& task, const Formula& formula, Output& output) {
   Search first(formula, task.tiers, task.splits, cache, output);
   Graph graph = primal_graph(formula, first.truths());
   Guidance min_fill(graph);
-  if (auto root = first.run(min_fill, kFirstTurn)) return {*root, min_fill.order};
+  // Dissecting a dense graph can take longer than the whole search, which gets as long first.
+  constexpr uint64_t kDissectionPerArc = 300;
+  uint64_t arcs = 0;
+  for (const Ints& others : graph) arcs += others.size();
+  if (auto root = first.run(min_fill, std::max(kFirstTurn, kDissectionPerArc * arcs)))
+    return {*root, min_fill.order};
   Search second(formula, task.tiers, task.splits, cache, output);
   Guidance dissection(graph, task.dissect(graph));
   for (uint64_t turn = kFirstTurn;; turn += turn / 2) {
