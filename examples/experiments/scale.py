@@ -3,6 +3,7 @@
 import random
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from measuring import kcframe, print_table, timed
@@ -33,18 +34,25 @@ def chain(folder: Path, variables: int) -> Path:
 def table(folder: Path, rows: int) -> Path:
     path, generator = folder / f"table-{rows}.csv", random.Random(0)
     lines = (",".join(f"{generator.randrange(10**8):08}") + "\n" for _ in range(rows))
-    # Line by line, since a child's peak memory starts at this process's.
     with path.open("w") as file:
         file.write("a,b,c,d,e,f,g,h\n")
         file.writelines(lines)
     return path
 
 
+def cell(arguments: list[object]) -> str:
+    run = timed(arguments, TIMEOUT)
+    return f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB" if run else ""
+
+
 def measured(small: Path, large: Path) -> Iterator[list[str]]:
     for command in COMMANDS:
         name, *flags = command.format(saved=small.with_suffix(".kcd")).split()
-        runs = [timed(kcframe(name, path, *flags), TIMEOUT) for path in (small, large)]
-        cells = (f"{run.seconds:.1f} s, {run.megabytes:,.0f} MB" if run else "" for run in runs)
+        # A child's peak memory starts at its parent's, which reading a long answer raises.
+        with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+            cells = [
+                pool.submit(cell, kcframe(name, path, *flags)).result() for path in (small, large)
+            ]
         yield [f"`{command.format(saved='FILE')}`", *cells]
 
 
