@@ -20,7 +20,9 @@ EXAMPLES = ROOT / "examples"
 
 
 @pytest.mark.parametrize(
-    "script", [*EXAMPLES.glob("*.py"), *EXAMPLES.glob("planning/*.py")], ids=lambda p: p.name
+    "script",
+    sorted([*EXAMPLES.glob("*.py"), *EXAMPLES.glob("planning/*.py")]),
+    ids=lambda p: p.name,
 )
 def test_examples_run(script):
     finished = subprocess.run([sys.executable, script], capture_output=True, text=True)

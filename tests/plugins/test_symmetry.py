@@ -144,9 +144,9 @@ def test_sampling_is_uniform():
 
 
 def test_symmetric_families_shrink():
-    holes = symmetric(pigeons(9, 9))
-    assert holes.count() == math.factorial(9)
-    assert holes.nodes * 5 < kcframe.compile(pigeons(9, 9), backend="ddg").nodes
+    holes = symmetric(pigeons(10, 10))
+    assert holes.count() == math.factorial(10)
+    assert holes.nodes * 10 < kcframe.compile(pigeons(10, 10), backend="ddg").nodes
     family = every_clause_with_a_switch(9)
     compiled = symmetric(family, fbdd=True)
     compiled.check()
