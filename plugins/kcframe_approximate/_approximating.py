@@ -114,6 +114,7 @@ class _Job:
             known.append(Layout.with_diagram(self._base)[1])
         # A diagram over the budget cannot be the start, so it is one more constraint.
         self._diagram = start if start.nodes <= self._max_nodes else Workpiece(self._layout.sizes)
+        # The search for a witness needs the base as a rule, even where the start satisfies it.
         for diagram in known:
             if diagram.empty:
                 self._diagram.clear()
