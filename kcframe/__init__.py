@@ -14,7 +14,6 @@ from kcframe._errors import (
     UnsupportedError,
 )
 from kcframe._formats.load import load
-from kcframe._limits import run_limited
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent, Automaton
@@ -24,6 +23,7 @@ from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.results import Explanation, Optimum, Statistics
+from kcframe._running.limits import run_limited
 
 __version__ = "0.1.0"
 

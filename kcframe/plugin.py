@@ -17,7 +17,6 @@ from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
 from kcframe._diagrams.vtree import Vtree
 from kcframe._formats.source import Source
-from kcframe._limits import seconds_left
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.sums import Sum
 from kcframe._model.values import Value
@@ -39,6 +38,7 @@ from kcframe._plugins.offers import (
 )
 from kcframe._plugins.registry import offers, registered
 from kcframe._queries.results import Choices, Solution
+from kcframe._running.limits import seconds_left
 from kcframe._settings import Settings
 
 __all__ = [

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from kcframe import _progress
+from kcframe._running import progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -46,7 +46,7 @@ def progress_bar() -> Iterator[None]:
         update(*latest)
 
     # A timer, not a thread, starts the bar: the process has to fork first.
-    with ExitStack() as cleanup, _progress.listening(update):
+    with ExitStack() as cleanup, progress.listening(update):
         signal.signal(signal.SIGALRM, appear)
         signal.setitimer(signal.ITIMER_REAL, _DELAY_SECONDS)
         try:

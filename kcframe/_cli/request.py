@@ -12,20 +12,20 @@ from typing import Any, TypeVar
 
 import click
 
-from kcframe import _progress
 from kcframe._cli.progress import progress_bar
 from kcframe._compiling.checking import completed
 from kcframe._compiling.compile import compile_with
 from kcframe._errors import InputError
 from kcframe._files import write_atomically
 from kcframe._formats.load import load
-from kcframe._limits import run_limited
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Choice
+from kcframe._running import progress
+from kcframe._running.limits import run_limited
 from kcframe._settings import Settings, resolve
 
 T = TypeVar("T")
@@ -135,7 +135,7 @@ class Request:
         _ = self.assumptions, self.over
         compiled = compile_with(self.model, self.settings)
         self.backend = compiled.statistics.backend
-        _progress.report("answering")
+        progress.report("answering")
         return compiled
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import cache
 
-from kcframe import _progress
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.joining import joined
 from kcframe._compiling.propagation import ContradictionError
@@ -14,6 +13,7 @@ from kcframe._diagrams.scheduling import ApplyStep, Observer
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
+from kcframe._running import progress
 from kcframe._settings import Settings
 
 # No estimate tells well which order is best, so several race under a node budget that grows.
@@ -28,7 +28,7 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
     sizes = [len(variable.values) for variable in problem.variables]
     run = None
     try:
-        _progress.report("simplifying")
+        progress.report("simplifying")
         if settings.simplify:
             reduction = simplified(problem)
             parts = components(reduction)
@@ -51,7 +51,7 @@ class _Run:
     ) -> None:
         self._workshop, self._reduction, self._parts = workshop, reduction, parts
         self._layout = cache(lambda candidate: workshop.lay_out(reduction.scopes, candidate))
-        self._listener = _progress.listener.get()
+        self._listener = progress.listener.get()
         self._applies = 0
         self._all_applies = sum(max(0, len(part.constraints) - 1) for part in parts)
         self.trace: list[ApplyStep] | None = [] if traces else None
@@ -59,7 +59,7 @@ class _Run:
 
     def circuits(self) -> list[tuple[list[int], Circuit]]:
         """Each part's circuit, with the problem's index for each of its variables."""
-        _progress.report("ordering")
+        progress.report("ordering")
         self._layout(0)
         return [self._raced(part) for part in self._parts]
 

@@ -9,16 +9,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from kcframe import _progress
 from kcframe._compiling.bottom_up import compile_bottom_up
 from kcframe._compiling.checking import check_capabilities, completed
 from kcframe._compiling.choosing import candidates
-from kcframe._compiling.racing import first_result
 from kcframe._errors import InputError, KcframeWarning, LimitError
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Compiler, Technique
 from kcframe._plugins.registry import disabling, registry
 from kcframe._queries.compiled import Compiled
+from kcframe._running.progress import listening
+from kcframe._running.racing import first_result
 from kcframe._settings import Options, Settings, resolve
 
 Stage = Callable[[Problem, Settings], Compiled]
@@ -35,7 +35,7 @@ def compile(
     An option that is not given comes from the environment, then from kcframe.toml. `progress` is
     called with a stage, the steps done and the steps in all. Raises LimitError at a limit.
     """
-    with _progress.listening(progress):
+    with listening(progress):
         return compile_with(problem, resolve(options))
 
 

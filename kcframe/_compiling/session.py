@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from kcframe import _progress
 from kcframe._compiling.simplify import unchanged
 from kcframe._compiling.workshop import Workshop
 from kcframe._diagrams.engine import Node
 from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
 from kcframe._model.problem import Problem
+from kcframe._running import progress
 from kcframe._settings import Settings
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ class BottomUp:
 
     def _combined(self, left: Operand, right: Operand, joined: Operand) -> None:
         self._applies += 1
-        _progress.report("compiling", self._applies, len(self._reduction.constraints) - 1)
+        progress.report("compiling", self._applies, len(self._reduction.constraints) - 1)
         if self._visit is None:
             return
         fresh = [each for each in (left, right) if each not in self._held]

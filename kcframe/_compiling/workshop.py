@@ -11,13 +11,13 @@ from typing import TypeVar
 from kcframe._diagrams.builder import Alias, Builder, Plan
 from kcframe._diagrams.engine import Engine, EngineSpec, Reorders
 from kcframe._diagrams.scheduling import Observer, Run
-from kcframe._diagrams.stack import on_stack
 from kcframe._diagrams.vtree import Vtree
 from kcframe._errors import KcframeError, KcframeWarning
 from kcframe._model.variable import Variable
 from kcframe._plugins.offers import Backend, Order, Schedule, Structure, VtreeShape
 from kcframe._plugins.options import typed_options
 from kcframe._plugins.registry import Registry, registry
+from kcframe._running.stack import on_stack
 from kcframe._settings import Settings
 
 T = TypeVar("T")

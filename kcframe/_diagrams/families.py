@@ -9,7 +9,7 @@ from functools import reduce
 from typing import TypeVar
 
 from kcframe._diagrams.engine import Node
-from kcframe._diagrams.stack import on_stack
+from kcframe._running.stack import on_stack
 
 T = TypeVar("T")
 

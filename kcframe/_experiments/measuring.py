@@ -20,16 +20,16 @@ from importlib import metadata
 from pathlib import Path
 
 from kcframe import __version__
-from kcframe._child import die_with
 from kcframe._compiling.compile import compile_with
 from kcframe._errors import InputError, LimitError, TimeLimitError, UnsupportedError
 from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.grid import as_settings
 from kcframe._experiments.runs import Result
 from kcframe._formats.load import load
-from kcframe._limits import run_limited
 from kcframe._plugins.hooks import PROJECT
 from kcframe._plugins.registry import disabling, registry
+from kcframe._running.child import die_with
+from kcframe._running.limits import run_limited
 
 _LIBRARIES = ("dd", "pysdd", "pymetis", "d4solver", "tididi-cnf")
 _STATUSES = (

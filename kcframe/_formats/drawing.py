@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import shutil
-import subprocess
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
-from kcframe._child import die_with
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import KcframeError, LimitError, UnsupportedError, unknown
 from kcframe._files import PathLike
 from kcframe._model.values import spell
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
+from kcframe._running.programs import run_program
 
 READABLE_NODES = 300
 
@@ -43,13 +40,7 @@ def drawn(compiled: Compiled, format: str, max_nodes: int | None = None) -> byte
         return text
     if (program := shutil.which("dot")) is None:
         raise UnsupportedError(f"{format} needs Graphviz, and its program 'dot' is not on the PATH")
-    finished = subprocess.run(
-        [program, f"-T{format}"],
-        input=text,
-        capture_output=True,
-        check=False,
-        preexec_fn=partial(die_with, os.getpid()),
-    )
+    finished = run_program([program, f"-T{format}"], text)
     if finished.returncode != 0:
         raise KcframeError(f"Graphviz failed: {finished.stderr.decode(errors='replace').strip()}")
     return finished.stdout

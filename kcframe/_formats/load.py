@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from kcframe import _progress
 from kcframe._errors import InputError
 from kcframe._files import PathLike
 from kcframe._formats.source import ReadOptions, Source
@@ -11,6 +10,7 @@ from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Reader
 from kcframe._plugins.registry import offers, registry
 from kcframe._queries.compiled import Compiled
+from kcframe._running import progress
 
 
 def load(
@@ -30,7 +30,7 @@ def load(
     options = ReadOptions(
         encoding=encoding, cost_attribute=cost_attribute, variable_count=variable_count
     )
-    _progress.report("reading")
+    progress.report("reading")
     models = [read(Source.open(each, options), format) for each in (path, *more)]
     problems = [model for model in models if isinstance(model, Problem)]
     if more and len(problems) < len(models):

@@ -1,4 +1,4 @@
-"""Where a compilation runs, here or in a child, and how its rivals run beside it."""
+"""Where a piece of work runs, here or in a child, and how its rivals run beside it."""
 
 from __future__ import annotations
 
@@ -6,15 +6,14 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from typing import cast
+from typing import TypeVar, cast
 
-from kcframe._child import own_limits
 from kcframe._errors import LimitError, UnsupportedError
-from kcframe._limits import POLL_SECONDS, Race, seconds_left
-from kcframe._queries.compiled import Compiled
+from kcframe._running.child import own_limits
+from kcframe._running.limits import POLL_SECONDS, Race, seconds_left
 from kcframe._settings import Settings
 
-Work = Callable[[], Compiled]
+T = TypeVar("T")
 
 _TICK_SECONDS = 0.05
 
@@ -23,7 +22,7 @@ class _Overtaken(BaseException):
     """Stops the favourite in the way that Ctrl-C would."""
 
 
-def first_result(works: Sequence[Work], settings: Settings, interruptible: bool) -> Compiled:
+def first_result(works: Sequence[Callable[[], T]], settings: Settings, interruptible: bool) -> T:
     """Forking costs a good part of a short compilation, so it is done only where it must be."""
     outer = own_limits()
     times = settings.timeout and settings.timeout < seconds_left()
@@ -31,7 +30,7 @@ def first_result(works: Sequence[Work], settings: Settings, interruptible: bool)
     weighs = settings.memory and (len(works) > 1 or not outer or outer.memory != settings.memory)
     if times or weighs or not (interruptible or outer):
         with Race(works, settings.timeout, settings.memory) as race:
-            return cast(Compiled, race.winner())
+            return cast(T, race.winner())
     return _with_rivals(works) if len(works) > 1 and _may_fork_on_a_timer() else _in_turn(works)
 
 
@@ -43,7 +42,7 @@ def _may_fork_on_a_timer() -> bool:
     )
 
 
-def _in_turn(works: Sequence[Work]) -> Compiled:
+def _in_turn(works: Sequence[Callable[[], T]]) -> T:
     for work in works[:-1]:
         try:
             return work()
@@ -52,7 +51,7 @@ def _in_turn(works: Sequence[Work]) -> Compiled:
     return works[-1]()
 
 
-def _with_rivals(works: Sequence[Work]) -> Compiled:
+def _with_rivals(works: Sequence[Callable[[], T]]) -> T:
     """The favourite runs here. If it takes a while, a timer starts the others and looks in."""
     running = True
 
@@ -80,4 +79,4 @@ def _with_rivals(works: Sequence[Work]) -> Compiled:
             running = race.has_outside_rival = False
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-        return cast(Compiled, race.winner())
+        return cast(T, race.winner())

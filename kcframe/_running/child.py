@@ -11,8 +11,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, NoReturn
 
-from kcframe import _progress
 from kcframe._errors import KcframeError, LimitError
+from kcframe._running import progress
 
 _REPORT_SECONDS = 0.05
 _LENGTH_BYTES = 8
@@ -117,7 +117,7 @@ def _serve(work: Callable[[], object], limits: Limits, pipe: int, parent: int) -
         die_with(parent)
         warnings.showwarning = lambda text, kind, *_: send("warning", (str(text), kind))
         try:
-            with _progress.listening(forward if _progress.listener.get() else None):
+            with progress.listening(forward if progress.listener.get() else None):
                 result = work()
             sys.stdout.flush()
             send("result", result)

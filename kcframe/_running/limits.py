@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from kcframe import _progress
-from kcframe._child import Child, Limits, own_limits
 from kcframe._errors import LimitError, TimeLimitError, UnsupportedError
+from kcframe._running import progress
+from kcframe._running.child import Child, Limits, own_limits
 from kcframe._settings import parsed
 
 T = TypeVar("T")
@@ -124,7 +124,7 @@ class Race:
                 death = self._stop(child)
                 self.errors.append(content or death)
             elif child is self._running[0] and not self.has_outside_rival:
-                _progress.report(*content)
+                progress.report(*content)
 
     def _stop(self, child: Child) -> BaseException:
         with _uninterrupted():

@@ -1,0 +1,1 @@
+"""Child processes, limits, races, progress reports and stacks."""
