@@ -3,8 +3,8 @@
 docs/api.md lists the whole public API.
 """
 
-from kcframe._compiling.compile import compile
-from kcframe._compiling.manager import Diagram, Manager
+from kcframe._compiling.bottom_up.manager import Diagram, Manager
+from kcframe._compiling.choosing.compile import compile
 from kcframe._errors import (
     InputError,
     KcframeError,

@@ -1,8 +1,8 @@
 """What plugin authors need, beside the names in `kcframe` itself."""
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
-from kcframe._compiling.search_task import SearchTask
-from kcframe._compiling.session import BottomUp
+from kcframe._compiling.bottom_up.stepwise import BottomUp
+from kcframe._compiling.clauses.search_task import SearchTask
 from kcframe._diagrams.encoding import LogEncoding
 from kcframe._diagrams.engine import (
     BuildsDecisions,

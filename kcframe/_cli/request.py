@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 import click
 
 from kcframe._cli.progress import progress_bar
-from kcframe._compiling.checking import completed
-from kcframe._compiling.compile import compile_with
+from kcframe._compiling.choosing.checks import completed
+from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import InputError
 from kcframe._files import write_atomically
 from kcframe._formats.load import load

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from kcframe._compiling.checking import check_capabilities, completed
+from kcframe._compiling.choosing.checks import check_capabilities, completed
 from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
 from kcframe._experiments.runs import Entrant, Input
 from kcframe._formats.toml import Toml

@@ -20,7 +20,7 @@ from importlib import metadata
 from pathlib import Path
 
 from kcframe import __version__
-from kcframe._compiling.compile import compile_with
+from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import InputError, LimitError, TimeLimitError, UnsupportedError
 from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.grid import as_settings

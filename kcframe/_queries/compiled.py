@@ -285,7 +285,7 @@ class Compiled:
         return Population(self._projected(indexes, masks), space, bytes(flags), shown)
 
     def _projected(self, shown: frozenset[int], masks: list[int]) -> Circuit:
-        from kcframe._compiling.projection import projected
+        from kcframe._compiling.bottom_up.projection import projected
 
         last = self._last_projection
         if last is None or last[0] != (shown, masks):

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise, product
 from typing import Unpack
 
-from kcframe._compiling.compile import compile
-from kcframe._compiling.manager import Diagram, Manager
+from kcframe._compiling.bottom_up.manager import Diagram, Manager
+from kcframe._compiling.choosing.compile import compile
 from kcframe._diagrams.families import Families
 from kcframe._errors import UnsupportedError
 from kcframe._model.logic import all_of, any_of

@@ -5,7 +5,7 @@ import pytest
 
 import kcframe
 import kcframe.testing
-from kcframe._compiling import cnf
+from kcframe._compiling.clauses import cnf
 from kcframe.plugin import Circuit, SearchTask, Settings
 from kcframe.testing import brute_force, random_problem
 from kcframe_ddg import _kernel

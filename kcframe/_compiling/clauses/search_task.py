@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kcframe._compiling.cnf import Cnf
+from kcframe._compiling.clauses.cnf import Cnf
 from kcframe._model.problem import Problem
 from kcframe._settings import Settings
 

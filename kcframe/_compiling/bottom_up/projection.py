@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from kcframe._circuit.circuit import Circuit
-from kcframe._compiling.workshop import Workshop
+from kcframe._compiling.bottom_up.backend_setup import BackendSetup
 from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import Observer
 from kcframe._diagrams.vtree import Vtree
@@ -28,13 +28,13 @@ def projected(
         if len(shown) == len(circuit.top):
             return on_top
         circuit = on_top
-    workshop = Workshop(Settings(), variables)
+    setup = BackendSetup(Settings(), variables)
     kept = [index for index in circuit.order if index in shown]
     hidden = [index for index in circuit.order if index not in shown]
     targets = [variable if variable.index in shown else None for variable in variables]
 
     def work() -> Circuit:
-        engine, builder = workshop.start(kept, Vtree(range(len(kept))), masks, {}, Observer())
+        engine, builder = setup.start(kept, Vtree(range(len(kept))), masks, {}, Observer())
         return engine.export(rebuild(circuit, engine, builder, targets, masks))
 
-    return workshop.with_stack(work)._renumbered(circuit.sizes, kept, hidden)
+    return setup.with_stack(work)._renumbered(circuit.sizes, kept, hidden)

@@ -5,10 +5,16 @@ from __future__ import annotations
 from functools import cache
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
-from kcframe._compiling.joining import joined
-from kcframe._compiling.propagation import ContradictionError
-from kcframe._compiling.simplify import Component, Reduction, components, simplified, unchanged
-from kcframe._compiling.workshop import Workshop
+from kcframe._compiling.bottom_up.backend_setup import BackendSetup
+from kcframe._compiling.bottom_up.joining import joined
+from kcframe._compiling.bottom_up.propagation import ContradictionError
+from kcframe._compiling.bottom_up.simplify import (
+    Component,
+    Reduction,
+    components,
+    simplified,
+    unchanged,
+)
 from kcframe._diagrams.scheduling import ApplyStep, Observer
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
@@ -24,7 +30,7 @@ _LAST_BUDGET = 64_000_000
 
 
 def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
-    workshop = Workshop(settings, problem.variables)
+    setup = BackendSetup(settings, problem.variables)
     sizes = [len(variable.values) for variable in problem.variables]
     run = None
     try:
@@ -37,8 +43,8 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
             parts = [Component(list(range(len(sizes))), reduction.constraints)]
         # Small parts go first: one without a solution saves the work on the large ones.
         parts.sort(key=lambda part: len(part.constraints))
-        run = _Run(workshop, reduction, parts, settings.trace)
-        whole = joined(sizes, reduction, workshop.with_stack(run.circuits))
+        run = _Run(setup, reduction, parts, settings.trace)
+        whole = joined(sizes, reduction, setup.with_stack(run.circuits))
     except ContradictionError:
         whole = CircuitBuilder(sizes).finish(Circuit.FALSE, range(len(sizes)))
     statistics = Statistics(peak_nodes=run.peak, trace=tuple(run.trace or ())) if run else None
@@ -47,10 +53,10 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
 
 class _Run:
     def __init__(
-        self, workshop: Workshop, reduction: Reduction, parts: list[Component], traces: bool
+        self, setup: BackendSetup, reduction: Reduction, parts: list[Component], traces: bool
     ) -> None:
-        self._workshop, self._reduction, self._parts = workshop, reduction, parts
-        self._layout = cache(lambda candidate: workshop.lay_out(reduction.scopes, candidate))
+        self._setup, self._reduction, self._parts = setup, reduction, parts
+        self._layout = cache(lambda candidate: setup.lay_out(reduction.scopes, candidate))
         self._listener = progress.listener.get()
         self._applies = 0
         self._all_applies = sum(max(0, len(part.constraints) - 1) for part in parts)
@@ -66,7 +72,7 @@ class _Run:
     def _raced(self, part: Component) -> tuple[list[int], Circuit]:
         applies, steps = self._applies, len(self.trace or ())
         # With a constraint on every variable, no order has anything to go on.
-        reached = dict.fromkeys(range(1 if part.spanned else self._workshop.candidates), 0)
+        reached = dict.fromkeys(range(1 if part.spanned else self._setup.candidates), 0)
         budget = _FIRST_BUDGET + _BUDGET_PER_CONSTRAINT * len(part.constraints)
         while True:
             furthest_first = sorted(reached, key=lambda candidate: -reached[candidate])
@@ -85,13 +91,13 @@ class _Run:
     ) -> tuple[list[int], Circuit]:
         indexes, shape = self._layout(candidate)._restricted(part.variables)
         reduction, observer = self._reduction, Observer(self._advance, self.trace)
-        engine, builder = self._workshop.start(
+        engine, builder = self._setup.start(
             indexes, shape, reduction.domains, reduction.aliases, observer, budget
         )
         try:
             node = builder.conjunction(part.constraints)
             builder.forget_literals()
-            self._workshop.polish(engine)
+            self._setup.polish(engine)
         finally:
             self.peak = max(self.peak, engine.peak_nodes())
         circuit = engine.export(node)

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from kcframe._compiling.simplify import unchanged
-from kcframe._compiling.workshop import Workshop
+from kcframe._compiling.bottom_up.backend_setup import BackendSetup
+from kcframe._compiling.bottom_up.simplify import unchanged
 from kcframe._diagrams.engine import Node
 from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
 from kcframe._model.problem import Problem
@@ -24,14 +24,14 @@ class BottomUp:
     """
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self._workshop = Workshop(settings, problem.variables)
+        self._setup = BackendSetup(settings, problem.variables)
         self._reduction = reduction = unchanged(problem)
-        vtree = self._workshop.lay_out(reduction.scopes)
+        vtree = self._setup.lay_out(reduction.scopes)
         self.variables, shape = vtree._restricted(vtree.order)
         self.trace: list[ApplyStep] = []
         observer = Observer(self._combined, self.trace if settings.trace else None)
         self.engine, self._builder = self.run(
-            lambda: self._workshop.start(self.variables, shape, reduction.domains, {}, observer)
+            lambda: self._setup.start(self.variables, shape, reduction.domains, {}, observer)
         )
         self._uses = Counter(vtree._places[index] for scope in reduction.scopes for index in scope)
         # For each partial result, how many of each unfinished variable's constraints it holds.
@@ -41,7 +41,7 @@ class BottomUp:
 
     def run(self, work: Callable[[], T]) -> T:
         """Run `work` with the stack that the engine needs; all use of it belongs in here."""
-        return self._workshop.with_stack(work)
+        return self._setup.with_stack(work)
 
     def conjoin_all(self, visit: Callable[[Node, Sequence[int]], Node] | None = None) -> Node:
         """The conjunction of the constraints, by the schedule.
@@ -56,7 +56,7 @@ class BottomUp:
 
     def polish(self) -> None:
         """Let the engine shrink all live diagrams, if the settings allow reordering."""
-        self._workshop.polish(self.engine)
+        self._setup.polish(self.engine)
 
     def _combined(self, left: Operand, right: Operand, joined: Operand) -> None:
         self._applies += 1

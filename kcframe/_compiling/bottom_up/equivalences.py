@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from kcframe._compiling.propagation import ContradictionError, Masks
+from kcframe._compiling.bottom_up.propagation import ContradictionError, Masks
 from kcframe._diagrams.builder import Alias
 
 

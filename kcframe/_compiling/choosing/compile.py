@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from kcframe._compiling.bottom_up import compile_bottom_up
-from kcframe._compiling.checking import check_capabilities, completed
-from kcframe._compiling.choosing import candidates
+from kcframe._compiling.bottom_up.driver import compile_bottom_up
+from kcframe._compiling.choosing.candidates import candidates
+from kcframe._compiling.choosing.checks import check_capabilities, completed
 from kcframe._errors import InputError, KcframeWarning, LimitError
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Compiler, Technique

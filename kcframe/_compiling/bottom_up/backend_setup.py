@@ -43,7 +43,7 @@ def orders_in(text: str) -> list[tuple[Order, str]]:
     return [registry().with_argument(Order, each) for each in (*rivals, last + colon + argument)]
 
 
-class Workshop:
+class BackendSetup:
     """Looks every name up at once, so that a wrong one is reported before any work."""
 
     def __init__(self, settings: Settings, variables: Sequence[Variable]) -> None:

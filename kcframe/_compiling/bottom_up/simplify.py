@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from kcframe._compiling.equivalences import find_aliases
-from kcframe._compiling.propagation import ContradictionError, Masks, propagate
+from kcframe._compiling.bottom_up.equivalences import find_aliases
+from kcframe._compiling.bottom_up.propagation import ContradictionError, Masks, propagate
 from kcframe._diagrams.builder import Alias
 from kcframe._model.logic import Clause, Constraint, Formula, Literal
 from kcframe._model.problem import Problem

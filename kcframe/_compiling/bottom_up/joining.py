@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
-from kcframe._compiling.simplify import Reduction
+from kcframe._compiling.bottom_up.simplify import Reduction
 
 
 def joined(

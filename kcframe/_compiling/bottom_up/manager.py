@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar, Unpack, cast
 
-from kcframe._compiling.simplify import unchanged
-from kcframe._compiling.workshop import Workshop
+from kcframe._compiling.bottom_up.backend_setup import BackendSetup
+from kcframe._compiling.bottom_up.simplify import unchanged
 from kcframe._diagrams.engine import Node, OrderedNodes
 from kcframe._diagrams.families import Families
 from kcframe._diagrams.rebuild import rebuild
@@ -39,18 +39,18 @@ class Manager:
         self._problem = problem._with_constraints(())
         settings = resolve(options)
         with disabling(settings.disable):
-            self._workshop = Workshop(settings, self._problem.variables)
+            self._setup = BackendSetup(settings, self._problem.variables)
         self._lock = threading.RLock()
         reduction = unchanged(problem)
         self._domains = reduction.domains
         if isinstance(model, Problem) or options.get("order") or options.get("vtree"):
-            vtree = self._workshop.lay_out(reduction.scopes)
+            vtree = self._setup.lay_out(reduction.scopes)
         else:
             vtree = Vtree(model.circuit.order)
         self._order, shape = vtree._restricted(vtree.order)
         self._places = vtree._places
         self._engine, self._builder = self._run(
-            lambda: self._workshop.start(vtree.order, shape, self._domains, {}, Observer())
+            lambda: self._setup.start(vtree.order, shape, self._domains, {}, Observer())
         )
 
     def build(self, source: Logical | bool | Problem | Compiled) -> Diagram:
@@ -69,7 +69,7 @@ class Manager:
     @property
     def backend(self) -> str:
         """The backend's name."""
-        return self._workshop.backend.name
+        return self._setup.backend.name
 
     @property
     def order(self) -> list[Variable]:
@@ -79,7 +79,7 @@ class Manager:
 
     def families(self, elements: int) -> Families:
         """The same backend's families of sets over that many elements."""
-        if (create := self._workshop.backend.families) is None:
+        if (create := self._setup.backend.families) is None:
             raise UnsupportedError(f"the backend {self.backend!r} has no families of sets")
         return create(elements)
 
@@ -95,7 +95,7 @@ class Manager:
                 return work()
 
         try:
-            return self._workshop.with_stack(locked)
+            return self._setup.with_stack(locked)
         except MemoryError:
             raise LimitError("the machine ran out of memory") from None
 
@@ -169,7 +169,7 @@ class Diagram:
     def branches(self) -> tuple[Variable, list[Diagram]] | None:
         """The top variable and where each of its values leads; None for a constant."""
         manager = self._manager
-        if "ordered" not in manager._workshop.backend.capabilities:
+        if "ordered" not in manager._setup.backend.capabilities:
             raise UnsupportedError(f"the backend {manager.backend!r} has no ordered nodes")
         if self._node in (self._engine.constant(False), self._engine.constant(True)):
             return None

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from itertools import repeat
 
-from kcframe._compiling.workshop import DEFAULT_BACKEND
+from kcframe._compiling.bottom_up.backend_setup import DEFAULT_BACKEND
 from kcframe._model.logic import Clause, Constraint, Formula
 from kcframe._model.problem import Problem
 from kcframe._model.sums import Sum

@@ -1,0 +1,1 @@
+"""The bottom-up driver: diagrams built and combined on any engine."""

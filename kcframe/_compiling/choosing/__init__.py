@@ -1,0 +1,1 @@
+"""Checking the settings, choosing backends, and racing them inside the techniques."""

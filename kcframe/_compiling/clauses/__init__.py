@@ -1,0 +1,1 @@
+"""A problem as clauses, for a search."""
