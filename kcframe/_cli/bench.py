@@ -35,8 +35,8 @@ _PARAMETERS = [
 @click.command("bench", params=_PARAMETERS)
 def _bench(**flags: Any) -> None:
     """Run a comparative experiment, and report on it."""
-    from kcframe._experiments.conducting import conduct
     from kcframe._experiments.definition import read_experiment
+    from kcframe._experiments.whole_experiment import conduct
 
     if not flags["out"] and not flags["dry_run"]:
         raise InputError("give a folder for the results with --out")

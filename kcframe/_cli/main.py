@@ -12,7 +12,7 @@ import click
 
 from kcframe import __version__
 from kcframe._cli import bench, inspecting, querying, serve, writing
-from kcframe._cli.offered import Commands
+from kcframe._cli.plugin_commands import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
 
 _ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130

@@ -6,12 +6,12 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from kcframe._experiments.dispatching import locally, on_cluster
 from kcframe._experiments.report import as_html
 from kcframe._experiments.runs import Experiment
 from kcframe._experiments.store import Store
 from kcframe._experiments.summary import Summary
 from kcframe._experiments.tables import as_csv, as_markdown
+from kcframe._experiments.workers import locally, on_cluster
 from kcframe._files import write_atomically
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from kcframe._errors import InputError, KcframeError, UnsupportedError
-from kcframe._experiments.measuring import measure
+from kcframe._experiments.one_run import measure
 from kcframe._experiments.runs import Result, Run
 from kcframe._plugins.registry import registry
 
