@@ -186,7 +186,7 @@ def disabled_by_default() -> tuple[str, ...]:
 
 
 def _from_file(path: str) -> dict[str, Any]:
-    from kcframe._formats.toml import Toml
+    from kcframe._files.toml import Toml
 
     file = Toml(path)
     values: dict[str, Any] = {"options": {}}

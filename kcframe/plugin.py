@@ -16,7 +16,7 @@ from kcframe._diagrams.engine import (
 from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
 from kcframe._diagrams.vtree import Vtree
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.sums import Sum
 from kcframe._model.values import Value

@@ -13,7 +13,7 @@ import click
 
 from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
 from kcframe._errors import InputError, NoSolutionError
-from kcframe._formats.tokens import number
+from kcframe._formats.readers.tokens import number
 from kcframe._model.values import Exact, Value, json_number, spell
 from kcframe._plugins.offers import Answer
 from kcframe._queries.configurator import spelled

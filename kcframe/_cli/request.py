@@ -16,7 +16,7 @@ from kcframe._cli.progress import progress_bar
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import InputError
-from kcframe._files import write_atomically
+from kcframe._files.writing import write_atomically
 from kcframe._formats.load import load
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem

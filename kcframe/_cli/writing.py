@@ -64,7 +64,7 @@ def _compile(request: Request) -> Answer:
     }
     answer = Answer(data, [f"{key.replace('_', ' ')}: {value}" for key, value in data.items()])
     if output:
-        from kcframe._formats.kcd import serialised
+        from kcframe._formats.saved import serialised
 
         answer.files[output] = serialised(compiled)
     if table:
@@ -103,7 +103,7 @@ def _export(request: Request) -> Answer:
 )
 def _draw(request: Request) -> Answer:
     """Draw the compiled model."""
-    from kcframe._formats.drawing import drawn, picture_format
+    from kcframe._formats.writers.drawing import drawn, picture_format
 
     path = checked_target(request)
     format = "dot" if path is None else picture_format(path)

@@ -12,8 +12,8 @@ from kcframe._errors import InputError, unknown
 from kcframe._experiments.grid import entrants_of
 from kcframe._experiments.models import models_of
 from kcframe._experiments.runs import Experiment, Run
-from kcframe._formats.source import Source
-from kcframe._formats.toml import Toml
+from kcframe._files.source import Source
+from kcframe._files.toml import Toml
 from kcframe._settings import parsed, parsed_like
 
 _KEYS = (

@@ -12,7 +12,7 @@ from typing import Any
 from kcframe._compiling.choosing.checks import check_capabilities, completed
 from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
 from kcframe._experiments.runs import Entrant, Input
-from kcframe._formats.toml import Toml
+from kcframe._files.toml import Toml
 from kcframe._model.values import spell
 from kcframe._plugins.offers import Compiler
 from kcframe._plugins.registry import registry

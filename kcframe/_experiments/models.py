@@ -14,7 +14,7 @@ from typing import Any
 from kcframe._errors import InputError, unknown
 from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.runs import Input, Model
-from kcframe._formats.toml import Toml
+from kcframe._files.toml import Toml
 from kcframe._settings import parsed_like
 
 _READING = {"format": "", "encoding": "", "variable_count": 0}

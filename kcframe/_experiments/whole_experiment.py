@@ -12,7 +12,7 @@ from kcframe._experiments.store import Store
 from kcframe._experiments.summary import Summary
 from kcframe._experiments.tables import as_csv, as_markdown
 from kcframe._experiments.workers import locally, on_cluster
-from kcframe._files import write_atomically
+from kcframe._files.writing import write_atomically
 
 
 def conduct(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from kcframe._errors import InputError
-from kcframe._files import PathLike
-from kcframe._formats.source import ReadOptions, Source
+from kcframe._files.source import ReadOptions, Source
+from kcframe._files.writing import PathLike
 from kcframe._model.merge import merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Reader

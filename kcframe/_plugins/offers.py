@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from kcframe._diagrams.families import Families
     from kcframe._diagrams.scheduling import Run
     from kcframe._diagrams.vtree import Vtree
-    from kcframe._formats.source import Source
+    from kcframe._files.source import Source
     from kcframe._model.logic import Constraint
     from kcframe._model.problem import Problem
     from kcframe._model.variable import Variable

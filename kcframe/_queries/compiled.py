@@ -11,7 +11,7 @@ from typing import Any
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import InputError, KcframeError, UnsupportedError
-from kcframe._files import PathLike, write_atomically
+from kcframe._files.writing import PathLike, write_atomically
 from kcframe._model.merge import copy_costs
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, Number, Value, exact, mask_of
@@ -200,19 +200,19 @@ class Compiled:
 
     def save(self, path: PathLike) -> None:
         """Write a .kcd file, which `load` reads without any backend."""
-        from kcframe._formats.kcd import serialised
+        from kcframe._formats.saved import serialised
 
         write_atomically(path, serialised(self))
 
     def export(self, format: str) -> str:
         """The model as "nnf" (c2d) or "dimacs" text."""
-        from kcframe._formats.export import exported
+        from kcframe._formats.writers.export import exported
 
         return exported(self, format)
 
     def draw(self, path: PathLike, *, max_nodes: int | None = None) -> None:
         """Write a picture: DOT, SVG, PNG or PDF, by the file's ending."""
-        from kcframe._formats.drawing import drawn, picture_format
+        from kcframe._formats.writers.drawing import drawn, picture_format
 
         write_atomically(path, drawn(self, picture_format(path), max_nodes))
 
@@ -239,7 +239,7 @@ class Compiled:
         return self._circuit_for("draw"), self.variables
 
     def _repr_svg_(self) -> str | None:
-        from kcframe._formats.drawing import drawn
+        from kcframe._formats.writers.drawing import drawn
 
         try:
             return drawn(self, "svg", _NOTEBOOK_NODES).decode()

@@ -11,7 +11,7 @@ import pytest
 
 import kcframe
 from kcframe import InputError
-from kcframe._formats import source
+from kcframe._files import source
 from support import as_set
 
 SAMPLES = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from kcframe._errors import InputError, unknown
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import shown
+from kcframe._files.source import Source
+from kcframe._formats.readers.tokens import shown
 from kcframe._model.logic import Constraint, Formula, as_constraint
 from kcframe._model.problem import Problem
 

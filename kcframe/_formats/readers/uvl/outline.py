@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from kcframe._formats.infix import Token
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
+from kcframe._formats.readers.infix import Token
 
 _PART = r'(?:"[^"\n]+"|[^\W\d][\w#§%?\\\';\u0300-\u036f\udc80-\udcff]*+)'
 _TOKEN = re.compile(

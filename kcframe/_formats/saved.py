@@ -12,9 +12,9 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from kcframe._circuit.circuit import Circuit
-from kcframe._formats.readers import KCD_SIGNATURE
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import check_size
+from kcframe._files.source import Source
+from kcframe._formats.readers.offers import KCD_SIGNATURE
+from kcframe._formats.readers.tokens import check_size
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, exact
 from kcframe._model.variable import domain_of

@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterator, Sequence
 
 from kcframe._errors import InputError
-from kcframe._formats.functional import Call, Term, is_symbolic, variables_in
-from kcframe._formats.intension import outcomes, separable
-from kcframe._formats.markup import Element, at, document
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import integer
-from kcframe._formats.xcsp3.constraints import Translator
-from kcframe._formats.xcsp3.names import NOTES, Names
+from kcframe._files.source import Source
+from kcframe._formats.readers.functional import Call, Term, is_symbolic, variables_in
+from kcframe._formats.readers.intension import outcomes, separable
+from kcframe._formats.readers.markup import Element, at, document
+from kcframe._formats.readers.tokens import integer
+from kcframe._formats.readers.xcsp3.constraints import Translator
+from kcframe._formats.readers.xcsp3.names import NOTES, Names
 from kcframe._model.merge import copy_costs, translated
 from kcframe._model.problem import Problem
 from kcframe._model.variable import Domain

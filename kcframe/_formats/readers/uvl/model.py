@@ -8,11 +8,11 @@ from itertools import combinations
 from pathlib import Path
 
 from kcframe._errors import InputError
-from kcframe._formats import infix
-from kcframe._formats.infix import Token
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import check_size, number, shown
-from kcframe._formats.uvl.outline import Line, outline
+from kcframe._files.source import Source
+from kcframe._formats.readers import infix
+from kcframe._formats.readers.infix import Token
+from kcframe._formats.readers.tokens import check_size, number, shown
+from kcframe._formats.readers.uvl.outline import Line, outline
 from kcframe._model.logic import Constraint, any_of, as_constraint
 from kcframe._model.problem import Problem
 from kcframe._model.sums import total

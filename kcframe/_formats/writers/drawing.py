@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._errors import KcframeError, LimitError, UnsupportedError, unknown
-from kcframe._files import PathLike
+from kcframe._files.writing import PathLike
 from kcframe._model.values import spell
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled

@@ -6,10 +6,10 @@ from array import array
 from itertools import chain
 
 from kcframe._errors import InputError, unknown
-from kcframe._formats.markup import Element, at, document
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import INTEGER, check_size, integer, integers, shown
-from kcframe._formats.tuples import TupleReader
+from kcframe._files.source import Source
+from kcframe._formats.readers.markup import Element, at, document
+from kcframe._formats.readers.tokens import INTEGER, check_size, integer, integers, shown
+from kcframe._formats.readers.tuples import TupleReader
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent
 from kcframe._model.table import ANY, Table
@@ -105,8 +105,8 @@ class _Reader:
                 self._relation(definition, scope)
 
     def _predicate(self, definition: Element, given: list[str]) -> None:
-        from kcframe._formats.functional import Term, parse
-        from kcframe._formats.intension import constraint_of
+        from kcframe._formats.readers.functional import Term, parse
+        from kcframe._formats.readers.intension import constraint_of
 
         formal = definition.child("parameters").text.split()[1::2]
         if len(formal) != len(given):

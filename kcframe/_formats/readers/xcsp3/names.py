@@ -8,9 +8,16 @@ from collections.abc import Iterator
 from itertools import chain, groupby, product
 
 from kcframe._errors import InputError, unknown
-from kcframe._formats.functional import Term, parse
-from kcframe._formats.markup import Element, at
-from kcframe._formats.tokens import INTEGER, MAX_VARIABLES, check_size, integer, integers, shown
+from kcframe._formats.readers.functional import Term, parse
+from kcframe._formats.readers.markup import Element, at
+from kcframe._formats.readers.tokens import (
+    INTEGER,
+    MAX_VARIABLES,
+    check_size,
+    integer,
+    integers,
+    shown,
+)
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Domain, Variable, domain_of

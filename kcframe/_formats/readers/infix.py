@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import shown
+from kcframe._files.source import Source
+from kcframe._formats.readers.tokens import shown
 from kcframe._model.logic import Constraint, all_of, any_of
 
 # Binary operators, weakest first. Negation, "!", binds tighter than all.

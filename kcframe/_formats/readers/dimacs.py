@@ -10,8 +10,8 @@ from operator import not_
 from typing import cast
 
 from kcframe._errors import InputError
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import check_size, integer, number, shown
+from kcframe._files.source import Source
+from kcframe._formats.readers.tokens import check_size, integer, number, shown
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact

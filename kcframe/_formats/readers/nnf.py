@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._errors import InputError
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import check_size, integer
+from kcframe._files.source import Source
+from kcframe._formats.readers.tokens import check_size, integer
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics

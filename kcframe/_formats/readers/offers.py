@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from importlib import import_module
 
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
 from kcframe._model.problem import Problem
 from kcframe._plugins.hooks import hookimpl
 from kcframe._plugins.offers import Reader
@@ -53,7 +53,7 @@ def _is_kcd(source: Source) -> float:
 def _reader(name: str, summary: str, parser: str, recognise: Callable[[Source], float]) -> Reader:
     def read(source: Source) -> Problem | Compiled:
         module, _, function = parser.partition(":")
-        parse = getattr(import_module(f"kcframe._formats.{module}"), function or "read")
+        parse = getattr(import_module(f".{module}", __package__), function or "read")
         model: Problem | Compiled = parse(source)
         return model
 
@@ -86,7 +86,7 @@ def kcframe_readers() -> list[Reader]:
         likely=r"(?si).*?([&|^~!¬∧∨→↔]|[-=]>|\b(and|or|not|xor)\b)",
     )
     return [
-        _reader("kcd", "a model saved by kcframe", "kcd", _is_kcd),
+        _reader("kcd", "a model saved by kcframe", ".saved", _is_kcd),
         _reader("dimacs", "DIMACS CNF and DNF, with weights and projection", "dimacs", dimacs),
         _reader("xcsp3", "XCSP3 constraint problems", "xcsp3.instance", xcsp3),
         _reader("xcsp2", "XCSP 2.1 constraint problems and prices", "xcsp2", xcsp2),

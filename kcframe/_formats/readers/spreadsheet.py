@@ -9,7 +9,7 @@ import unicodedata
 from array import array
 
 from kcframe._errors import InputError
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
 from kcframe._model.problem import Problem
 from kcframe._model.table import ANY, Table
 from kcframe._model.values import Value

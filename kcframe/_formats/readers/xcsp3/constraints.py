@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, pairwise, product
 
 from kcframe._errors import InputError
-from kcframe._formats.functional import Call, Term, call
-from kcframe._formats.intension import MAX_COMBINATIONS, constraint_of, separable
-from kcframe._formats.markup import Element
-from kcframe._formats.tokens import INTEGER, integer, integers, shown
-from kcframe._formats.tuples import TupleReader
-from kcframe._formats.xcsp3.names import NOTES, Names, tuples
+from kcframe._formats.readers.functional import Call, Term, call
+from kcframe._formats.readers.intension import MAX_COMBINATIONS, constraint_of, separable
+from kcframe._formats.readers.markup import Element
+from kcframe._formats.readers.tokens import INTEGER, integer, integers, shown
+from kcframe._formats.readers.tuples import TupleReader
+from kcframe._formats.readers.xcsp3.names import NOTES, Names, tuples
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.values import Value

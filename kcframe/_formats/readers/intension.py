@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from typing import Any
 
 from kcframe._errors import InputError
-from kcframe._formats.functional import Call, Term, evaluator, is_symbolic, variables_in
+from kcframe._formats.readers.functional import Call, Term, evaluator, is_symbolic, variables_in
 from kcframe._model.logic import Constraint, Formula, all_of, any_of, as_constraint
 from kcframe._model.sums import Expression, as_expression, total
 from kcframe._model.table import Table

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from kcframe._errors import InputError
-from kcframe._formats.source import Source
-from kcframe._formats.tokens import MAX_NESTING
+from kcframe._files.source import Source
+from kcframe._formats.readers.tokens import MAX_NESTING
 
 
 @dataclass

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import tomllib
 
-from kcframe._files import PathLike
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
+from kcframe._files.writing import PathLike
 
 
 class Toml:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from kcframe._errors import InputError
-from kcframe._formats.tokens import INTEGER, MAX_NESTING, shown
+from kcframe._formats.readers.tokens import INTEGER, MAX_NESTING, shown
 from kcframe._model.variable import Variable
 
 _MOST_BITS = 4096

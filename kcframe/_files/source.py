@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 
 from kcframe._errors import InputError, KcframeWarning
-from kcframe._files import PathLike
+from kcframe._files.writing import PathLike
 
 MAX_BYTES = 512 << 20
 

@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from itertools import compress
 
-from kcframe._formats.tokens import integer
+from kcframe._formats.readers.tokens import integer
 from kcframe._model.table import ANY, Table
 from kcframe._model.variable import Variable
 

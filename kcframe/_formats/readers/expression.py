@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from kcframe._formats import infix
-from kcframe._formats.infix import Token
-from kcframe._formats.source import Source
+from kcframe._files.source import Source
+from kcframe._formats.readers import infix
+from kcframe._formats.readers.infix import Token
 from kcframe._model.logic import Constraint, as_constraint
 from kcframe._model.problem import Problem
 

@@ -1,0 +1,1 @@
+"""A compiled model in the formats of other tools, and as pictures."""
