@@ -15,7 +15,7 @@ endif()
 
 function(add_kernel target module source destination)
   nanobind_add_module(${target} NOMINSIZE ${source})
-  target_include_directories(${target} PRIVATE include)
+  target_include_directories(${target} PRIVATE kcframe/include)
   target_compile_options(${target} PRIVATE -Wall -Wextra)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${module} LIBRARY_OUTPUT_DIRECTORY ${target})
   install(TARGETS ${target} LIBRARY DESTINATION ${destination})

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(shell find include kcframe backends plugins -name '*.[ch]pp')
+KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
 KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/formats/test_compiled_files.py \
 	-k "not cudd and not sdd"
 

@@ -1,5 +1,7 @@
 """What plugin authors need, beside the names in `kcframe` itself."""
 
+import os
+
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.bottom_up.stepwise import BottomUp
 from kcframe._compiling.clauses.search_task import SearchTask
@@ -40,6 +42,12 @@ from kcframe._plugins.registry import offers, registered
 from kcframe._queries.results import Choices, Solution
 from kcframe._running.limits import seconds_left
 from kcframe._settings import Settings
+
+
+def include_folder() -> str:
+    """Where the C++ headers are, for a compiler's -I option."""
+    return os.path.join(os.path.dirname(__file__), "include")
+
 
 __all__ = [
     "API_VERSION",
@@ -82,6 +90,7 @@ __all__ = [
     "VtreeShape",
     "export_ordered",
     "hookimpl",
+    "include_folder",
     "offers",
     "registered",
     "seconds_left",

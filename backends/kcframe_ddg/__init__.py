@@ -14,6 +14,12 @@ def _compile(problem: Problem, settings: Settings) -> Compiled:
     return Compiled(problem, Circuit(sizes, *arrays, top=task.top))
 
 
+def _search(task: SearchTask, output: object) -> tuple[int, list[int]]:
+    from kcframe_ddg import _kernel
+
+    return _kernel.search(task, output)
+
+
 @hookimpl
 def kcframe_compilers() -> list[Compiler]:
     """Offer `ddg`."""
@@ -24,6 +30,7 @@ def kcframe_compilers() -> list[Compiler]:
             _compile,
             capabilities=frozenset({"search"}),
             interruptible=True,
+            search=_search,
             options=(
                 Option("fbdd", False, "make no AND nodes"),
                 Option("top", (), "variables to decide first; by default the projection"),

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from array import array
 
+    from kcframe._compiling.clauses.search_task import SearchTask
     from kcframe._diagrams.engine import Engine, EngineSpec
     from kcframe._diagrams.families import Families
     from kcframe._diagrams.scheduling import Run
@@ -92,6 +93,11 @@ class Compiler(Offer):
     _: KW_ONLY
     capabilities: frozenset[str] = frozenset()
     interruptible: bool = False
+    search: Callable[[SearchTask, object], tuple[int, list[int]]] | None = None
+    """Runs its top-down search for a technique, whose kernel makes the nodes.
+
+    It gets the capsule of kcframe/search/output.hpp, and gives the root and a variable order.
+    """
 
 
 @dataclass(eq=False, repr=False)

@@ -49,7 +49,8 @@ def find(
     elif implicants or not isinstance(model, Problem):
         raise UnsupportedError("the method 'distribution' finds only a problem's consequences")
     # The elements are numbered by the order, so it must not change.
-    manager = Manager(model, **options | {"reorder": False})
+    options["reorder"] = False
+    manager = Manager(model, **options)
     order = manager.order
     finder = Finder(families, order)
 

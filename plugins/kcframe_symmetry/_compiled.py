@@ -19,7 +19,17 @@ from kcframe import (
     UnsupportedError,
     Variable,
 )
-from kcframe.plugin import Choices, Circuit, CircuitBuilder, SearchTask, Settings, Solution, Value
+from kcframe.plugin import (
+    Choices,
+    Circuit,
+    CircuitBuilder,
+    Compiler,
+    SearchTask,
+    Settings,
+    Solution,
+    Value,
+    offers,
+)
 from kcframe_symmetry import _kernel
 from kcframe_symmetry._diagram import Diagram
 from kcframe_symmetry._labels import labels_for
@@ -34,7 +44,9 @@ def compile_symmetric(problem: Problem, settings: Settings) -> Compiled:
     literals = [[2 * abs(each) - 2 + (each > 0) for each in row] for row in task.literals]
     fixed = _bits_of(literals, free)
     effort = max(0, min(options["effort"], 1 << 30))
-    order, root, arrays, lengths, entries = _kernel.compile(task, sorted(fixed), effort)
+    [search] = (each.search for each in offers(Compiler) if each.name == settings.backend)
+    assert search is not None
+    order, root, arrays, lengths, entries = _kernel.compile(search, task, sorted(fixed), effort)
     skeleton = Circuit(
         _sizes(task.variables, len(lengths)), [*order, task.variables], *arrays, root
     )

@@ -1,7 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from kcframe.plugin import SearchTask
 
 def compile(
-    task: SearchTask, fixed: Sequence[int], rounds: int, /
+    search: Callable[[SearchTask, object], tuple[int, list[int]]],
+    task: SearchTask,
+    fixed: Sequence[int],
+    rounds: int,
+    /,
 ) -> tuple[list[int], int, tuple[bytes, bytes, bytes, bytes], list[int], list[int]]: ...

@@ -1,16 +1,30 @@
-// Python's view of the top-down search, with nothing added to it.
-#include <kcframe/search/decoder.hpp>
-#include <kcframe/search/race.hpp>
+// Python's view of the top-down search.
+#include "decoder.hpp"
+#include "race.hpp"
 
 using namespace kcframe;
 using namespace kcframe::search;
+
+namespace {
+
+Outcome run(const Task& task, Output& output) {
+  return unlocked(
+      [&] { return race(task, Formula(task.variables, task.clauses, task.groups), output); });
+}
+
+}  // namespace
 
 NB_MODULE(_kernel, module) {
   module.def("compile", [](nb::handle given, Ints sizes, Ints literals) {
     Task task(given);
     Decoder decoder(std::move(sizes), literals, task.variables, !task.splits);
-    Outcome outcome = unlocked(
-        [&] { return race(task, Formula(task.variables, task.clauses, task.groups), decoder); });
+    Outcome outcome = run(task, decoder);
     return decoder.finish(outcome.root, outcome.order);
+  });
+  module.def("search", [](nb::handle given, nb::handle capsule) {
+    void* output = PyCapsule_GetPointer(capsule.ptr(), Output::kCapsule);
+    if (!output) throw nb::python_error();
+    Outcome outcome = run(Task(given), *static_cast<Output*>(output));
+    return nb::make_tuple(outcome.root, outcome.order);
   });
 }

@@ -1,4 +1,4 @@
-"""What the top-down search in include/kcframe/search is given."""
+"""What a top-down search is given."""
 
 from collections.abc import Sequence
 

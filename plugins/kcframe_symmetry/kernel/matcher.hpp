@@ -3,20 +3,21 @@
 #pragma once
 
 #include <kcframe/builder.hpp>
-#include <kcframe/search/cache.hpp>
+#include <kcframe/search/output.hpp>
+#include <optional>
 #include <unordered_map>
 
 #include "residual.hpp"
 
 namespace kcframe::symmetry {
 
-class Matcher {
+class Matcher : public search::Output {
  public:
-  Matcher(const Formula& formula, std::vector<uint64_t> colours, bool chains, int32_t rounds,
+  Matcher(int32_t variables, std::vector<uint64_t> colours, bool chains, int32_t rounds,
           size_t most_bytes)
-      : builder(sizes_for(formula.variables)),
-        residual_(formula, std::move(colours)),
-        permute_(formula.variables),
+      : builder(sizes_for(variables)),
+        colours_(std::move(colours)),
+        permute_(variables),
         chains_(chains),
         rounds_(rounds),
         bytes_left_(static_cast<int64_t>(most_bytes)) {}
@@ -26,7 +27,9 @@ class Matcher {
   // takes the place of its positive one.
   Ints lengths, entries;
 
-  int32_t conjoin(Span literals, Span nodes) {
+  void begin(const Formula& formula) override { residual_.emplace(formula, std::move(colours_)); }
+
+  int32_t conjoin(Span literals, Span nodes) override {
     Ints children(nodes.begin(), nodes.end());
     if (!chains_)
       for (Literal literal : literals) children.push_back(guarded(literal, kTrue));
@@ -36,37 +39,37 @@ class Matcher {
     return node;
   }
 
-  int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) {
+  int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) override {
     return builder.decide(variable, {{0, if_false}, {1, if_true}});
   }
 
-  int32_t recall(Span variables, Span edges) {
-    residual_.load(variables, edges);
-    auto alike = unlabelled_.find(residual_.signature());
-    if (alike == unlabelled_.end()) return search::Cache::kMissing;
-    Ints labels = residual_.labelling(rounds_, pulse_);
-    std::vector<uint64_t> form = residual_.renamed(labels);
+  int32_t recall(Span variables, Span edges) override {
+    residual_->load(variables, edges);
+    auto alike = unlabelled_.find(residual_->signature());
+    if (alike == unlabelled_.end()) return kUnknown;
+    Ints labels = residual_->labelling(rounds_, pulse_);
+    std::vector<uint64_t> form = residual_->renamed(labels);
     // A component is labelled only once another with its signature has turned up.
     for (Known& known : std::exchange(alike->second, {})) {
       load(known);
-      known.labels = residual_.labelling(rounds_, pulse_);
-      uint64_t hash = VectorHash{}(residual_.renamed(known.labels));
+      known.labels = residual_->labelling(rounds_, pulse_);
+      uint64_t hash = VectorHash{}(residual_->renamed(known.labels));
       labelled_.try_emplace(hash, std::move(known));
     }
     auto match = labelled_.find(VectorHash{}(form));
-    if (match == labelled_.end()) return search::Cache::kMissing;
+    if (match == labelled_.end()) return kUnknown;
     // Signatures and hashes only filter; the clauses decide.
     load(match->second);
-    return residual_.renamed(match->second.labels) == form ? permuted(match->second, labels)
-                                                           : search::Cache::kMissing;
+    return residual_->renamed(match->second.labels) == form ? permuted(match->second, labels)
+                                                            : kUnknown;
   }
 
-  void remember(Span variables, Span edges, int32_t node) {
+  void remember(Span variables, Span edges, int32_t node) override {
     if ((bytes_left_ -= sizeof(Known) + sizeof(int32_t) * (2 * variables.size() + edges.size())) <
         0)
       return;
-    residual_.load(variables, edges);
-    unlabelled_[residual_.signature()].push_back(
+    residual_->load(variables, edges);
+    unlabelled_[residual_->signature()].push_back(
         {{variables.begin(), variables.end()}, {edges.begin(), edges.end()}, {}, node});
   }
 
@@ -88,7 +91,7 @@ class Matcher {
 
   void load(const Known& known) {
     auto span = [](const Ints& list) { return Span{list.data(), list.data() + list.size()}; };
-    residual_.load(span(known.variables), span(known.edges));
+    residual_->load(span(known.variables), span(known.edges));
   }
 
   int32_t permuted(const Known& known, const Ints& labels) {
@@ -108,7 +111,8 @@ class Matcher {
     return builder.decide(permute_, {{number->second, known.node}});
   }
 
-  Residual residual_;
+  std::vector<uint64_t> colours_;
+  std::optional<Residual> residual_;
   int32_t permute_;
   bool chains_;
   int32_t rounds_;

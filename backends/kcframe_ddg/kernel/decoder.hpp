@@ -6,12 +6,11 @@
 #pragma once
 
 #include <kcframe/builder.hpp>
-
-#include "cache.hpp"
+#include <kcframe/search/output.hpp>
 
 namespace kcframe::search {
 
-class Decoder {
+class Decoder : public Output {
  public:
   // `literals` has the DIMACS literal of every value, variable by variable.
   Decoder(Ints sizes, const Ints& literals, int32_t formula_variables, bool chains)
@@ -31,7 +30,7 @@ class Decoder {
       }
   }
 
-  int32_t conjoin(Span literals, Span nodes) {
+  int32_t conjoin(Span literals, Span nodes) override {
     children_.assign(nodes.begin(), nodes.end());
     if (!chains_)
       for (Literal literal : literals) children_.push_back(leaves_[literal]);
@@ -41,16 +40,13 @@ class Decoder {
     return node;
   }
 
-  int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) {
+  int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) override {
     auto [owner, false_value] = meanings_[2 * variable];
     if (owner < 0) return builder_.disjoin({if_false, guarded(2 * variable + 1, if_true)});
     arcs_.assign(
         {{0, false_value == 0 ? if_false : if_true}, {1, false_value == 0 ? if_true : if_false}});
     return builder_.decide(owner, arcs_);
   }
-
-  int32_t recall(Span, Span) const { return Cache::kMissing; }
-  void remember(Span, Span, int32_t) const {}
 
   // The arguments of Python's Circuit after its sizes. Needs the GIL.
   nb::tuple finish(int32_t root, const Ints& formula_order) const {

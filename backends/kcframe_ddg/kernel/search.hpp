@@ -6,21 +6,15 @@
 // needs no test.
 #pragma once
 
+#include <kcframe/search/output.hpp>
+#include <kcframe/search/solver.hpp>
 #include <optional>
 
 #include "components.hpp"
 #include "guidance.hpp"
-#include "solver.hpp"
 
 namespace kcframe::search {
 
-// Output makes the nodes, and numbers false as 0:
-//   int32_t conjoin(Span literals, Span nodes)
-//   int32_t decide(int32_t variable, int32_t if_false, int32_t if_true)
-// It may also know a component that the cache does not, or else return Cache::kMissing:
-//   int32_t recall(Span variables, Span edges)
-//   void remember(Span variables, Span edges, int32_t node)
-template <class Output>
 class Search {
  public:
   // A variable of a higher tier is always decided before one of a lower.
@@ -97,7 +91,7 @@ class Search {
     Component component = parts_.back();
     parts_.pop_back();
     int32_t node = output_.recall(splitter_.variables(component), splitter_.edges(component));
-    if (node != Cache::kMissing) return deliver(component, node);
+    if (node != Output::kUnknown) return deliver(component, node);
     int32_t variable = choose(component, guidance);
     frames_.push_back({component});
     branch(frames_.back(), 2 * variable + solver_.witness[variable], true);

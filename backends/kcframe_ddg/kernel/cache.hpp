@@ -2,11 +2,10 @@
 #pragma once
 
 #include <cstring>
+#include <kcframe/search/formula.hpp>
 #include <memory>
 #include <string_view>
 #include <utility>
-
-#include "formula.hpp"
 
 namespace kcframe::search {
 

@@ -3,9 +3,8 @@
 
 #include <cmath>
 #include <kcframe/min_fill.hpp>
+#include <kcframe/search/formula.hpp>
 #include <utility>
-
-#include "formula.hpp"
 
 namespace kcframe::search {
 

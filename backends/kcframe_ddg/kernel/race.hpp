@@ -35,10 +35,10 @@ struct Outcome {
   Ints order;  // the variables, with those that occur together kept close
 };
 
-template <class Output>
-Outcome race(const Task& task, const Formula& formula, Output& output) {
+inline Outcome race(const Task& task, const Formula& formula, Output& output) {
   // A unit of work is some 10 to 20 ns.
   constexpr uint64_t kFirstTurn = 150'000'000, kLaggardsShare = 6;
+  output.begin(formula);
   Cache cache(task.cache_bytes);
   Search first(formula, task.tiers, task.splits, cache, output);
   Graph graph = primal_graph(formula, first.truths());
