@@ -5,6 +5,7 @@ docs/api.md lists the whole public API.
 
 from kcframe._compiling.bottom_up.manager import Diagram, Manager
 from kcframe._compiling.choosing.compile import compile
+from kcframe._compiling.services import UpperLayers as _UpperLayers
 from kcframe._errors import (
     InputError,
     KcframeError,
@@ -23,7 +24,10 @@ from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.results import Explanation, Optimum, Statistics
+from kcframe._queries.services import provide as _provide
 from kcframe._running.limits import run_limited
+
+_provide(_UpperLayers())
 
 __version__ = "0.1.0"
 

@@ -186,6 +186,7 @@ def disabled_by_default() -> tuple[str, ...]:
 
 
 def _from_file(path: str) -> dict[str, Any]:
+    # tomllib is slow to import, and most runs have no such file.
     from kcframe._files.toml import Toml
 
     file = Toml(path)

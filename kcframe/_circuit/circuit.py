@@ -89,14 +89,6 @@ class Circuit:
         for label, width in zip(labels, widths, strict=True):
             yield label, list(islice(arcs, width))
 
-    def _renumbered(
-        self, sizes: Sequence[int], indexes: Sequence[int], unused: Sequence[int] = ()
-    ) -> Circuit:
-        """The same function among other variables, where variable i is called `indexes[i]`."""
-        builder = kernel.Builder(sizes)
-        root = builder.graft(self._kernel, indexes, [()] * len(indexes), Circuit.TRUE)
-        return Circuit._wrap(builder.finish(root, [*unused, *(indexes[i] for i in self.order)]))
-
     @cached_property
     def _smooth(self) -> kernel.Smooth:
         return self._kernel.smooth()
@@ -128,3 +120,47 @@ class CircuitBuilder:
     def finish(self, root: int, order: Sequence[int]) -> Circuit:
         """The circuit below `root`."""
         return Circuit._wrap(self._kernel.finish(root, order))
+
+
+# What follows is for kcframe's other layers. As methods it would be public.
+
+
+def smoothed(circuit: Circuit) -> kernel.Smooth:
+    """What the queries' passes run on, made once. Raises ValueError unless it is decomposable."""
+    return circuit._smooth
+
+
+def smooth_circuit(circuit: Circuit) -> Circuit:
+    """The same function, with every variable on every path."""
+    return Circuit._wrap(circuit._smooth.circuit)
+
+
+def on_top_variables(circuit: Circuit, allowed: Sequence[int]) -> Circuit:
+    """Its projection on `top`; `allowed` flags the values that the other variables may take."""
+    is_top = [0] * len(circuit.sizes)
+    for index in circuit.top:
+        is_top[index] = 1
+    return Circuit._wrap(circuit._kernel.project_on_top(is_top, allowed))
+
+
+def graft(
+    builder: CircuitBuilder,
+    part: Circuit,
+    indexes: Sequence[int],
+    followers: Sequence[Sequence[int]],
+    tail: int,
+) -> int:
+    """`part` AND `tail`, where the part's variable i is called `indexes[i]`.
+
+    `followers[i]` is empty, or has a cube for each value of variable i to put below its arcs.
+    """
+    return builder._kernel.graft(part._kernel, indexes, followers, tail)
+
+
+def renumbered(
+    circuit: Circuit, sizes: Sequence[int], indexes: Sequence[int], unused: Sequence[int] = ()
+) -> Circuit:
+    """The same function among other variables, where variable i is called `indexes[i]`."""
+    builder = CircuitBuilder(sizes)
+    root = graft(builder, circuit, indexes, [()] * len(indexes), Circuit.TRUE)
+    return builder.finish(root, [*unused, *(indexes[i] for i in circuit.order)])

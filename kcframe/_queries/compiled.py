@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._errors import InputError, KcframeError, UnsupportedError
 from kcframe._files.writing import PathLike, write_atomically
 from kcframe._model.merge import copy_costs
@@ -21,6 +21,7 @@ from kcframe._queries.costs import Prices
 from kcframe._queries.counting import Population
 from kcframe._queries.explanations import minimal_conflict, smallest_relaxation
 from kcframe._queries.results import Choices, Explanation, Optimum, Solution, Statistics
+from kcframe._queries.services import services
 from kcframe._queries.space import Space, listed
 
 _NOTEBOOK_NODES = 100
@@ -77,7 +78,7 @@ class Compiled:
 
     def is_consistent(self, assume: Choices | None = None) -> bool:
         """Whether there is a solution."""
-        return self._circuit_for("is_consistent")._smooth.satisfiable(self._space.allowed(assume))
+        return smoothed(self._circuit_for("is_consistent")).satisfiable(self._space.allowed(assume))
 
     def is_valid(self) -> bool:
         """Whether every assignment is a solution."""
@@ -95,7 +96,7 @@ class Compiled:
         allowed, assignments = self._space.allowed(term), 1
         for variable in self.variables:
             assignments *= sum(allowed[self._space.span(variable)])
-        return self._circuit_for("is_implied_by")._smooth.count(allowed, ()) == assignments
+        return smoothed(self._circuit_for("is_implied_by")).count(allowed, ()) == assignments
 
     def is_solution(self, assignment: Mapping[str, Value]) -> bool:
         """Whether this value for every variable is a solution."""
@@ -154,7 +155,7 @@ class Compiled:
         if budget is not None:
             most, least = exact(budget), self.value_costs(assume, maximize=False)
             return {n: [v for v, cost in row.items() if cost <= most] for n, row in least.items()}
-        smooth = self._circuit_for("domains")._smooth
+        smooth = smoothed(self._circuit_for("domains"))
         return self._space.flagged(smooth.valid_values(self._space.allowed(assume)))
 
     def explain(self, assume: Choices, *, given: Choices | None = None) -> Explanation:
@@ -200,21 +201,15 @@ class Compiled:
 
     def save(self, path: PathLike) -> None:
         """Write a .kcd file, which `load` reads without any backend."""
-        from kcframe._formats.saved import serialised
-
-        write_atomically(path, serialised(self))
+        write_atomically(path, services().serialised(self))
 
     def export(self, format: str) -> str:
         """The model as "nnf" (c2d) or "dimacs" text."""
-        from kcframe._formats.writers.export import exported
-
-        return exported(self, format)
+        return services().exported(self, format)
 
     def draw(self, path: PathLike, *, max_nodes: int | None = None) -> None:
         """Write a picture: DOT, SVG, PNG or PDF, by the file's ending."""
-        from kcframe._formats.writers.drawing import drawn, picture_format
-
-        write_atomically(path, drawn(self, picture_format(path), max_nodes))
+        write_atomically(path, services().drawn(self, path, max_nodes))
 
     def masks(self, assume: Choices | None) -> dict[int, int]:
         """For subclasses: each chosen variable's index, with the positions left to it as bits."""
@@ -239,10 +234,8 @@ class Compiled:
         return self._circuit_for("draw"), self.variables
 
     def _repr_svg_(self) -> str | None:
-        from kcframe._formats.writers.drawing import drawn
-
         try:
-            return drawn(self, "svg", _NOTEBOOK_NODES).decode()
+            return services().drawn(self, "notebook.svg", _NOTEBOOK_NODES).decode()
         except KcframeError:
             return None
 
@@ -285,10 +278,13 @@ class Compiled:
         return Population(self._projected(indexes, masks), space, bytes(flags), shown)
 
     def _projected(self, shown: frozenset[int], masks: list[int]) -> Circuit:
-        from kcframe._compiling.bottom_up.projection import projected
-
         last = self._last_projection
         if last is None or last[0] != (shown, masks):
-            last = (shown, masks), projected(self.circuit, self.variables, shown, masks)
+            last = (shown, masks), services().projected(self.circuit, self.variables, shown, masks)
             self._last_projection = last
         return last[1]
+
+
+def circuit_for(compiled: Compiled, query: str) -> Circuit:
+    """`compiled.circuit` for the other layers; a form that has none refuses `query` by name."""
+    return compiled._circuit_for(query)

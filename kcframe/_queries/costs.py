@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._model.problem import Atoms
 from kcframe._model.values import Exact, Value, exact
@@ -36,7 +36,7 @@ class Prices:
                 "the costs are too large or too fine: in units of their common denominator "
                 f"({self._scale}) they must add up to less than 2^62, so round or rescale them"
             )
-        self._priced = circuit._smooth.priced(terms)
+        self._priced = smoothed(circuit).priced(terms)
 
     def best(self, allowed: bytes, maximize: bool) -> Optimum:
         found = self._priced.cheapest(allowed, (), -1 if maximize else 1)

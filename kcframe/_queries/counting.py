@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import _kcframe_circuit as kernel
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._model.values import Exact, Value
 from kcframe._model.variable import Variable
@@ -32,21 +32,23 @@ class Population:
     shown: Sequence[Variable]
 
     def count(self) -> int:
-        return self.circuit._smooth.count(self.allowed, ())
+        return smoothed(self.circuit).count(self.allowed, ())
 
     def weight(self, weights: Weights) -> Fraction:
         numerators, denominator = self._whole_weights(weights)
-        return Fraction(self.circuit._smooth.count(self.allowed, numerators), denominator)
+        return Fraction(smoothed(self.circuit).count(self.allowed, numerators), denominator)
 
     def value_counts(self) -> dict[str, dict[Value, int]]:
-        return self.space.by_value(self.circuit._smooth.value_counts(self.allowed, ()), self.shown)
+        return self.space.by_value(
+            smoothed(self.circuit).value_counts(self.allowed, ()), self.shown
+        )
 
     def probabilities(self, weights: Weights) -> dict[str, dict[Value, Fraction]]:
         numerators, _ = self._whole_weights(weights)
-        total = self.circuit._smooth.count(self.allowed, numerators)
+        total = smoothed(self.circuit).count(self.allowed, numerators)
         if total == 0:
             raise NoSolutionError("there are no probabilities: no solution, or a total weight of 0")
-        totals = self.circuit._smooth.value_counts(self.allowed, numerators)
+        totals = smoothed(self.circuit).value_counts(self.allowed, numerators)
         return self.space.by_value([Fraction(each, total) for each in totals], self.shown)
 
     def sample(self, count: int, seed: int | None, weights: Weights) -> list[Solution]:
@@ -57,13 +59,13 @@ class Population:
             raise InputError("cannot sample by weights that are negative")
         logarithms = [math.log(weight) if weight else -math.inf for weight in numerators]
         state = random.Random(seed).getrandbits(64)
-        drawn = self.circuit._smooth.sample(self.allowed, logarithms, count, state)
+        drawn = smoothed(self.circuit).sample(self.allowed, logarithms, count, state)
         if drawn is None:
             raise NoSolutionError(f"there is no solution{' of any weight' * bool(weights)} to draw")
         return self.space.solutions(drawn, count, self.shown)
 
     def __iter__(self) -> Iterator[Solution]:
-        enumerator = kernel.Enumerator(self.circuit._smooth, self.allowed)
+        enumerator = kernel.Enumerator(smoothed(self.circuit), self.allowed)
         batch = max(1, _VALUES_PER_BATCH // (len(self.space.variables) + 1))
         taken = batch
         while taken == batch:

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._queries.results import Choice
 from kcframe._queries.space import Space
 
@@ -32,7 +32,7 @@ def smallest_relaxation(
     for variable, kept in resolved:
         for position in range(len(variable.values)):
             broken[space.starts[variable.index] + position] += position not in kept
-    found = circuit._smooth.cheapest(allowed, broken, 1)
+    found = smoothed(circuit).cheapest(allowed, broken, 1)
     if found is None:
         return None
     pairs = zip(choices, resolved, strict=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kcframe._circuit.circuit import Circuit, CircuitBuilder
+from kcframe._circuit.circuit import Circuit, CircuitBuilder, graft
 from kcframe._compiling.bottom_up.simplify import Reduction
 
 
@@ -33,7 +33,7 @@ def joined(
     root = cube(fixed, [reduction.domains[index] for index in fixed])
     upwards = fixed[::-1]
     for indexes, circuit in [(free, anything), *parts]:
-        root = builder._kernel.graft(circuit._kernel, indexes, list(map(cubes_of, indexes)), root)
+        root = graft(builder, circuit, indexes, list(map(cubes_of, indexes)), root)
         for place in reversed(circuit.order):
             upwards += [*reversed(followers.get(indexes[place], [])), indexes[place]]
     return builder.finish(root, upwards[::-1])

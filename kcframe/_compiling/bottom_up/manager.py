@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar, Unpack, cast
 
+from kcframe._circuit.circuit import renumbered
 from kcframe._compiling.bottom_up.backend_setup import BackendSetup
 from kcframe._compiling.bottom_up.simplify import unchanged
 from kcframe._diagrams.engine import Node, OrderedNodes
@@ -190,7 +191,7 @@ class Diagram:
         circuit, peak = manager._run(lambda: (engine.export(self._node), engine.peak_nodes()))
         sizes = [len(variable.values) for variable in manager._problem.variables]
         statistics = Statistics(backend=manager.backend, peak_nodes=peak)
-        return Compiled(manager._problem, circuit._renumbered(sizes, manager._order), statistics)
+        return Compiled(manager._problem, renumbered(circuit, sizes, manager._order), statistics)
 
     def _repr_svg_(self) -> str | None:
         return self.compiled()._repr_svg_()

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, on_top_variables, renumbered
 from kcframe._compiling.bottom_up.backend_setup import BackendSetup
 from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import Observer
@@ -16,15 +16,12 @@ def projected(
 ) -> Circuit:
     """The combinations of the `shown` variables that extend to a solution within `masks`."""
     if circuit.top and set(shown) <= set(circuit.top):
-        is_top = [0] * len(variables)
-        for index in circuit.top:
-            is_top[index] = 1
         allowed = [
             mask >> at & 1
             for v, mask in zip(variables, masks, strict=True)
             for at in range(len(v.values))
         ]
-        on_top = Circuit._wrap(circuit._kernel.project_on_top(is_top, allowed))
+        on_top = on_top_variables(circuit, allowed)
         if len(shown) == len(circuit.top):
             return on_top
         circuit = on_top
@@ -37,4 +34,4 @@ def projected(
         engine, builder = setup.start(kept, Vtree(range(len(kept))), masks, {}, Observer())
         return engine.export(rebuild(circuit, engine, builder, targets, masks))
 
-    return setup.with_stack(work)._renumbered(circuit.sizes, kept, hidden)
+    return renumbered(setup.with_stack(work), circuit.sizes, kept, hidden)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from kcframe._circuit.circuit import Circuit
+from kcframe._circuit.circuit import Circuit, smooth_circuit
 from kcframe._errors import unknown
 from kcframe._model.values import spell
 from kcframe._model.variable import Variable
-from kcframe._queries.compiled import Compiled
+from kcframe._queries.compiled import Compiled, circuit_for
 
 FORMATS = ("nnf", "dimacs")
 
@@ -32,7 +32,7 @@ class _Gates:
         self.literals = [self._literals_for(variable) for variable in compiled.variables]
         self.gates: list[tuple[str, int, Sequence[int]]] = []
         self._numbers: dict[tuple[str, int, Sequence[int]], int] = {}
-        circuit = Circuit._wrap(compiled._circuit_for("export")._smooth.circuit)
+        circuit = smooth_circuit(circuit_for(compiled, "export"))
         if circuit.root <= Circuit.TRUE:
             self._gate("A" if circuit.root == Circuit.TRUE else "O")
             return

@@ -1,0 +1,38 @@
+"""What a compiled model needs of the formats and of compiling, each imported on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._files.writing import PathLike
+from kcframe._model.variable import Variable
+from kcframe._queries.compiled import Compiled
+
+
+class UpperLayers:
+    def serialised(self, compiled: Compiled) -> bytes:
+        from kcframe._formats.saved import serialised
+
+        return serialised(compiled)
+
+    def exported(self, compiled: Compiled, format: str) -> str:
+        from kcframe._formats.writers.export import exported
+
+        return exported(compiled, format)
+
+    def drawn(self, compiled: Compiled, path: PathLike, max_nodes: int | None) -> bytes:
+        from kcframe._formats.writers.drawing import drawn, picture_format
+
+        return drawn(compiled, picture_format(path), max_nodes)
+
+    def projected(
+        self,
+        circuit: Circuit,
+        variables: Sequence[Variable],
+        shown: Collection[int],
+        masks: Sequence[int],
+    ) -> Circuit:
+        from kcframe._compiling.bottom_up.projection import projected
+
+        return projected(circuit, variables, shown, masks)

@@ -1,0 +1,45 @@
+"""What a compiled model needs from the layers above, which provide it on import."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Protocol
+
+from kcframe._circuit.circuit import Circuit
+from kcframe._files.writing import PathLike
+from kcframe._model.variable import Variable
+
+if TYPE_CHECKING:
+    from kcframe._queries.compiled import Compiled
+
+
+class Services(Protocol):
+    def serialised(self, compiled: Compiled) -> bytes:
+        """The content of its .kcd file."""
+
+    def exported(self, compiled: Compiled, format: str) -> str:
+        """Its text in another tool's format."""
+
+    def drawn(self, compiled: Compiled, path: PathLike, max_nodes: int | None) -> bytes:
+        """Its picture, in the format that the path's ending names."""
+
+    def projected(
+        self,
+        circuit: Circuit,
+        variables: Sequence[Variable],
+        shown: Collection[int],
+        masks: Sequence[int],
+    ) -> Circuit:
+        """The combinations of the `shown` variables that extend to a solution within `masks`."""
+
+
+_provided: Services
+
+
+def provide(given: Services) -> None:
+    global _provided
+    _provided = given
+
+
+def services() -> Services:
+    return _provided
