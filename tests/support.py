@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import kcframe
+from kcframe.plugin import hookimpl, registered
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -116,3 +117,10 @@ def chain(length):
     for _ in range(length - 1):
         shorter, count = count, shorter + count
     return problem, count
+
+
+def offering(**offers):
+    hooks = {
+        f"kcframe_{kind}": hookimpl(lambda self, *, _=offer: [_]) for kind, offer in offers.items()
+    }
+    return registered(type("Plugin", (), hooks)())

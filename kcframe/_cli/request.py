@@ -18,6 +18,9 @@ from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import InputError
 from kcframe._files.writing import write_atomically
 from kcframe._formats.load import load
+from kcframe._model.assembly import (
+    drop_costs,
+)
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Answer
@@ -142,7 +145,8 @@ class Request:
 def _priced(problem: Problem, costs: Problem) -> Problem:
     for variable in costs.variables:
         problem[variable.name]
-    problem._costs, problem.maximize = {}, costs.maximize
+    drop_costs(problem)
+    problem.maximize = costs.maximize
     if costs.constraints:
         return merged([problem, costs])
     copy_costs(costs, problem)

@@ -15,6 +15,11 @@ from kcframe._circuit.circuit import Circuit
 from kcframe._files.source import Source
 from kcframe._formats.readers.offers import KCD_SIGNATURE
 from kcframe._formats.readers.tokens import check_size
+from kcframe._model.assembly import (
+    charge,
+    declare,
+    replace_weights,
+)
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, exact
 from kcframe._model.variable import domain_of
@@ -37,19 +42,19 @@ def serialised(compiled: Compiled) -> bytes:
     keys = [repr(variable.values) for variable in problem.variables]
     domains = dict(zip(keys, (variable.values for variable in problem.variables), strict=True))
     numbers = {key: number for number, key in enumerate(domains)}
-    weights = problem._weights
+    weights, shown = problem.weights, problem.projection
     header = {
         "form": compiled.form,
         "domains": list(domains.values()),
         "variables": [
             [v.name, numbers[key]] for v, key in zip(problem.variables, keys, strict=True)
         ],
-        "costs": [[atoms, _text(amount)] for atoms, amount in problem._costs.items()],
+        "costs": [[atoms, _text(amount)] for atoms, amount in problem.costs.items()],
         "maximize": problem.maximize,
         "weights": None
-        if weights is None
+        if not problem.has_weights
         else [[i, list(map(_text, w))] for i, w in weights.items()],
-        "projection": problem._projection,
+        "projection": None if shown is None else [each.index for each in shown],
         "backend": statistics.backend,
         "peak_nodes": statistics.peak_nodes,
         "seconds": statistics.seconds,
@@ -120,15 +125,15 @@ def _problem(header: dict[str, Any]) -> Problem:
     problem = Problem()
     domains = [domain_of("?", values) for values in header["domains"]]
     for name, domain in header["variables"]:
-        problem._declare(name, domains[_index(domain, len(domains))])
+        declare(problem, name, domains[_index(domain, len(domains))])
     sizes = [len(variable.values) for variable in problem.variables]
     check_size(len(sizes), sum(sizes))
     for atoms, amount in header["costs"]:
         pairs = [(_index(index, len(sizes)), _index(at, sizes[index])) for index, at in atoms]
-        problem._charge(pairs, _number(amount))
+        charge(problem, pairs, _number(amount))
     problem.maximize = bool(header["maximize"])
     if header["weights"] is not None:
-        problem._weights = {}
+        replace_weights(problem, {})
         for index, row in header["weights"]:
             variable = problem.variables[_index(index, len(sizes))]
             problem.set_weights(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from kcframe._errors import InputError, UnsupportedError
@@ -207,6 +207,16 @@ def as_constraint(condition: Logical | bool) -> Constraint:
     if isinstance(condition, bool):
         return Formula("and", ()) if condition else Clause(())
     raise InputError(f"{condition!r} is not a constraint or a Boolean variable")
+
+
+def translated(constraint: Constraint, twin: Callable[[Variable], Variable]) -> Constraint:
+    """The constraint on each variable's twin, which has the same values in any order."""
+    twins = {variable: twin(variable) for variable in constraint.variables}
+    if all(old is new for old, new in twins.items()):
+        return constraint
+    return constraint._translated(
+        {old: (new, list(map(new.position, old.values))) for old, new in twins.items()}
+    )
 
 
 def _flattened(operator: str, conditions: Iterable[Logical | bool]) -> list[Constraint]:

@@ -1,13 +1,11 @@
 """Several problems as one, matching variables by name."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from kcframe._errors import InputError, KcframeWarning
-from kcframe._model.logic import Constraint
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
-from kcframe._model.variable import Variable
 
 
 def merged(problems: Sequence[Problem]) -> Problem:
@@ -39,16 +37,6 @@ def merged(problems: Sequence[Problem]) -> Problem:
     if any(problem.projection is not None for problem in problems):
         whole.set_projection(each.name for problem in problems for each in problem.projection or ())
     return whole
-
-
-def translated(constraint: Constraint, twin: Callable[[Variable], Variable]) -> Constraint:
-    """The constraint on each variable's twin, which has the same values."""
-    twins = {variable: twin(variable) for variable in constraint.variables}
-    if all(old is new for old, new in twins.items()):
-        return constraint
-    return constraint._translated(
-        {old: (new, range(len(new.values))) for old, new in twins.items()}
-    )
 
 
 def copy_costs(source: Problem, target: Problem) -> None:

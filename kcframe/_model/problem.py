@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 
 from kcframe._errors import InputError, unknown
-from kcframe._model.logic import Constraint, Logical, as_constraint
+from kcframe._model.logic import Constraint, Logical, as_constraint, translated
 from kcframe._model.sums import Arithmetic, as_expression
 from kcframe._model.values import Exact, Number, Value, exact
 from kcframe._model.variable import BOOLEAN, Domain, Variable, domain_of
@@ -27,7 +27,6 @@ class Problem:
         self._costs: dict[Atoms, Exact] = {}
         self._weights: dict[int, tuple[Exact, ...]] | None = None
         self._projection: tuple[int, ...] | None = None
-        # Set where the values are only those that a file happens to use, so others may add more.
         self._open_domains = False
 
     @property
@@ -54,6 +53,11 @@ class Problem:
     def has_weights(self) -> bool:
         """Whether the problem asks for a weighted count."""
         return self._weights is not None
+
+    @property
+    def weights(self) -> Mapping[int, Sequence[Exact]]:
+        """Each weighted variable's index, with a weight for each of its values."""
+        return MappingProxyType(self._weights or {})
 
     @property
     def projection(self) -> Sequence[Variable] | None:
@@ -113,6 +117,30 @@ class Problem:
         """Count, sample and enumerate these variables' combinations only."""
         self._projection = tuple(sorted({self[name].index for name in names}))
 
+    def copy(self) -> Problem:
+        """A problem that can be changed on its own. The two share their present variables."""
+        twin = self.with_constraints(())
+        twin._constraints = self._constraints.copy()
+        return twin
+
+    __copy__ = copy
+
+    def with_constraints(self, constraints: Iterable[Logical | bool]) -> Problem:
+        """A copy that has these constraints in place of its own.
+
+        They may come from another problem: variables are matched by name, and values by value.
+        """
+        twin = Problem()
+        twin.maximize = self.maximize
+        twin._variables = self._variables.copy()
+        twin._by_name = self._by_name.copy()
+        twin._constraints = [self._owned(as_constraint(each)) for each in constraints]
+        twin._costs = self._costs.copy()
+        twin._weights = None if self._weights is None else self._weights.copy()
+        twin._projection = self._projection
+        twin._open_domains = self._open_domains
+        return twin
+
     def __repr__(self) -> str:
         return f"<Problem: {len(self._variables)} variables, {len(self._constraints)} constraints>"
 
@@ -135,14 +163,12 @@ class Problem:
             if self._by_name.get(variable.name) is not variable:
                 raise InputError(f"variable {variable.name!r} belongs to another problem")
 
-    def _with_constraints(self, constraints: Iterable[Constraint]) -> Problem:
-        """An independent copy that has these constraints in place of its own."""
-        copy = Problem()
-        copy.maximize = self.maximize
-        copy._variables = list(self._variables)
-        copy._by_name = dict(self._by_name)
-        copy._constraints = list(constraints)
-        copy._costs = dict(self._costs)
-        copy._weights = None if self._weights is None else dict(self._weights)
-        copy._projection = self._projection
-        return copy
+    def _owned(self, constraint: Constraint) -> Constraint:
+        """The constraint on this problem's variables of the same names."""
+        return translated(constraint, self._twin)
+
+    def _twin(self, variable: Variable) -> Variable:
+        own = self[variable.name]
+        if own is not variable and own._positions.keys() != variable._positions.keys():
+            raise InputError(f"variable {variable.name!r} has other values in this problem")
+        return own

@@ -12,6 +12,9 @@ from typing import Any
 from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._errors import InputError, KcframeError, UnsupportedError
 from kcframe._files.writing import PathLike, write_atomically
+from kcframe._model.assembly import (
+    drop_costs,
+)
 from kcframe._model.merge import copy_costs
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, Number, Value, exact, mask_of
@@ -46,7 +49,7 @@ class Compiled:
         if circuit is not None and circuit.sizes != [len(v.values) for v in problem.variables]:
             raise InputError("the circuit's variables are not the problem's")
         self.statistics = statistics or Statistics()
-        self._problem = problem._with_constraints(())
+        self._problem = problem.with_constraints(())
         self._circuit = circuit
         self._space = Space(self._problem)
         self._last_projection: tuple[object, Circuit] | None = None
@@ -114,7 +117,7 @@ class Compiled:
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
     ) -> Fraction:
         """The exact sum of the solutions' weights."""
-        return self._population("weighted_count", assume, over).weight(self._problem._weights or {})
+        return self._population("weighted_count", assume, over).weight(self._problem.weights)
 
     def value_counts(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
@@ -127,7 +130,7 @@ class Compiled:
     ) -> dict[str, dict[Value, Fraction]]:
         """For every value, its share of the weighted count."""
         population = self._population("probabilities", assume, over)
-        return population.probabilities(self._problem._weights or {})
+        return population.probabilities(self._problem.weights)
 
     def solutions(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
@@ -145,8 +148,8 @@ class Compiled:
         over: Iterable[str] | None = None,
     ) -> list[Solution]:
         """`n` independent draws: by weight if there are weights and `weighted`, else uniform."""
-        weights = self._problem._weights if weighted else None
-        return self._population("sample", assume, over).sample(n, seed, weights or {})
+        weights = self._problem.weights if weighted else {}
+        return self._population("sample", assume, over).sample(n, seed, weights)
 
     def domains(
         self, assume: Choices | None = None, *, budget: Number | None = None
@@ -188,8 +191,9 @@ class Compiled:
                 "these costs also forbid combinations, which a compiled model cannot take on: "
                 "load them with the problem and compile both"
             )
-        problem = self._problem._with_constraints(())
-        problem._costs, problem.maximize = {}, costs.maximize
+        problem = self._problem.with_constraints(())
+        drop_costs(problem)
+        problem.maximize = costs.maximize
         copy_costs(costs, problem)
         priced = copy.copy(self)
         priced._problem = problem
@@ -254,7 +258,7 @@ class Compiled:
     def _prices(self) -> Prices:
         if not self._problem.has_costs:
             raise InputError("the model has no costs")
-        return Prices(self._circuit_for("costs"), self._space, self._problem._costs)
+        return Prices(self._circuit_for("costs"), self._space, self._problem.costs)
 
     def _population(
         self, query: str, assume: Choices | None, over: Iterable[str] | None

@@ -118,11 +118,11 @@ def diagram_operations(**options: Unpack[Options]) -> None:
 def _operations_on(seed: int, options: Options) -> None:
     generator, problem = random.Random(seed), random_problem(seed)
     manager = Manager(problem, **options)
-    everything = brute_force(problem._with_constraints(()))
+    everything = brute_force(problem.with_constraints(()))
     constraints = [random_constraint(generator, problem.variables) for _ in range(2)]
     f, g = map(manager.build, constraints)
     in_f, in_g = (
-        set(_listed(brute_force(problem._with_constraints([each])))) for each in constraints
+        set(_listed(brute_force(problem.with_constraints([each])))) for each in constraints
     )
     variable = generator.choice(problem.variables)
     name, value = variable.name, generator.choice(variable.values)

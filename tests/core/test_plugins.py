@@ -14,18 +14,8 @@ from kcframe.plugin import (
     Reader,
     Schedule,
     Technique,
-    hookimpl,
-    registered,
 )
-from support import answer, chain, refusal, run
-
-
-def offering(**offers):
-    hooks = {
-        f"kcframe_{kind}": hookimpl(lambda self, *, _=offer: [_]) for kind, offer in offers.items()
-    }
-    return registered(type("Plugin", (), hooks)())
-
+from support import answer, chain, offering, refusal, run
 
 HEAD = "from kcframe.plugin import *\n@hookimpl\n"
 

@@ -15,8 +15,7 @@ from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import Observer
 from kcframe._diagrams.vtree import Vtree
 from kcframe._errors import InputError, LimitError, UnsupportedError
-from kcframe._model.logic import Logical, as_constraint
-from kcframe._model.merge import translated
+from kcframe._model.logic import Logical, as_constraint, translated
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Variable
@@ -37,7 +36,7 @@ class Manager:
 
     def __init__(self, model: Problem | Compiled, **options: Unpack[Options]) -> None:
         problem = model if isinstance(model, Problem) else model.problem
-        self._problem = problem._with_constraints(())
+        self._problem = problem.with_constraints(())
         settings = resolve(options)
         with disabling(settings.disable):
             self._setup = BackendSetup(settings, self._problem.variables)

@@ -63,13 +63,16 @@ def _work(problem: Problem, settings: Settings) -> Callable[[], Compiled]:
 
 
 def _wrapped(technique: Technique, proceed: Stage) -> Stage:
-    return lambda problem, settings: technique.apply(problem, settings, proceed)
+    # Every stage gets a problem of its own, so that it cannot change its caller's.
+    return lambda problem, settings: technique.apply(
+        problem, settings, lambda given, chosen: proceed(given.copy(), chosen)
+    )
 
 
 def _timed(stage: Stage, problem: Problem, settings: Settings) -> Compiled:
     start = time.perf_counter()
     try:
-        compiled = stage(problem, settings)
+        compiled = stage(problem.copy(), settings)
     except MemoryError:
         raise LimitError("the machine ran out of memory") from None
     compiled.statistics = replace(

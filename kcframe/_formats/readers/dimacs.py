@@ -12,6 +12,10 @@ from typing import cast
 from kcframe._errors import InputError
 from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import check_size, integer, number, shown
+from kcframe._model.assembly import (
+    add_unchecked,
+    replace_weights,
+)
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
@@ -64,9 +68,9 @@ class _Reader:
         ends = [-1, *compress(count(), map(not_, self._numbers))]
         rows = (flat[before + 1 : end] for before, end in pairwise(ends))
         if self._form == "cnf":
-            problem._constraints.extend(map(Clause, rows))
+            add_unchecked(problem, map(Clause, rows))
         else:
-            problem._constraints.append(Formula("or", [Formula("and", row) for row in rows]))
+            add_unchecked(problem, [Formula("or", [Formula("and", row) for row in rows])])
         self._weigh(problem)
         self._project(problem)
         return problem
@@ -201,10 +205,10 @@ class _Reader:
 
     def _weigh(self, problem: Problem) -> None:
         if "w" in self._task:
-            problem._weights = {}
+            replace_weights(problem, {})
         if not (self._weights or self._chances) or not self._asked_for("w", "weight"):
             return
-        weights = problem._weights = {}
+        weights: dict[int, tuple[Exact, Exact]] = {}
         if self._chances:
             weights.update(dict.fromkeys(range(self._variables), (Fraction(1, 2), Fraction(1, 2))))
         for variable, (chance, line) in self._chances.items():
@@ -222,6 +226,7 @@ class _Reader:
                 )
             other, _ = self._weights.get(-literal, (1 - weight, line))
             weights[index] = (other, weight) if literal > 0 else (weight, other)
+        replace_weights(problem, weights)
 
     def _project(self, problem: Problem) -> None:
         # Beside weights, 'c ind' names an independent support, and the other weights still count.

@@ -10,6 +10,9 @@ from array import array
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
+from kcframe._model.assembly import (
+    leave_domains_open,
+)
 from kcframe._model.problem import Problem
 from kcframe._model.table import ANY, Table
 from kcframe._model.values import Value
@@ -31,7 +34,7 @@ def read(source: Source) -> Problem:
             name = names[[*row, ""].index("")]
             raise source.error(f"the cell for {name!r} is empty; write * for any value", line)
     problem = Problem()
-    problem._open_domains = True
+    leave_domains_open(problem)
     cells = array("i", bytes(4 * len(names) * len(rows)))
     try:
         for place, name in enumerate(names):

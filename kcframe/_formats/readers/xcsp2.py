@@ -10,6 +10,10 @@ from kcframe._files.source import Source
 from kcframe._formats.readers.markup import Element, at, document
 from kcframe._formats.readers.tokens import INTEGER, check_size, integer, integers, shown
 from kcframe._formats.readers.tuples import TupleReader
+from kcframe._model.assembly import (
+    charge,
+    declare,
+)
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent
 from kcframe._model.table import ANY, Table
@@ -79,7 +83,7 @@ class _Reader:
                         definitions[key].allow()
                         ranges = map(integers, definitions[key].text.split())
                         domains[key] = domain_of(name, chain.from_iterable(ranges))
-                values += len(self.problem._declare(name, domains[key]).values)
+                values += len(declare(self.problem, name, domains[key]).values)
                 check_size(len(self.problem.variables), values)
 
     def _constrain(self, element: Element) -> None:
@@ -157,9 +161,9 @@ class _Reader:
         elif forbidden := [row for row in costs if row not in allowed]:
             self.problem.add(~Table._of_cells(scope, array("i", chain.from_iterable(forbidden))))
         indexes = [variable.index for variable in scope]
-        self.problem._charge((), int(default))
+        charge(self.problem, (), int(default))
         for positions, amount in allowed.items():
-            self.problem._charge(zip(indexes, positions, strict=True), amount - int(default))
+            charge(self.problem, zip(indexes, positions, strict=True), amount - int(default))
 
 
 def _columns(text: str, width: int) -> list[list[str]]:

@@ -111,7 +111,7 @@ def _dimacs(circuit: _Gates, compiled: Compiled) -> list[str]:
     lines = [f"c {number} {' '.join(name.split())}" for number, name in enumerate(circuit.names, 1)]
     lines.append(f"p cnf {count} {len(clauses)}")
     problem = compiled.problem
-    for index, weights in (problem._weights or {}).items():
+    for index, weights in problem.weights.items():
         for literal, weight in zip(circuit.literals[index], weights, strict=True):
             lines.append(f"c p weight {literal} {weight} 0")
             if not problem.variables[index].is_boolean:

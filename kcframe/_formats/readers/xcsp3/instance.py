@@ -14,7 +14,11 @@ from kcframe._formats.readers.markup import Element, at, document
 from kcframe._formats.readers.tokens import integer
 from kcframe._formats.readers.xcsp3.constraints import Translator
 from kcframe._formats.readers.xcsp3.names import NOTES, Names
-from kcframe._model.merge import copy_costs, translated
+from kcframe._model.assembly import (
+    declare,
+)
+from kcframe._model.logic import translated
+from kcframe._model.merge import copy_costs
 from kcframe._model.problem import Problem
 from kcframe._model.variable import Domain
 
@@ -158,7 +162,7 @@ def _without(problem: Problem, unused: set[str]) -> Problem:
     kept = Problem()
     for variable in problem.variables:
         if variable.name not in unused:
-            kept._declare(variable.name, Domain(variable.values, variable._positions))
+            declare(kept, variable.name, Domain(variable.values, variable._positions))
     kept.add(*(translated(each, lambda old: kept[old.name]) for each in problem.constraints))
     copy_costs(problem, kept)
     kept.maximize = problem.maximize

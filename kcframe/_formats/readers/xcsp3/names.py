@@ -18,6 +18,9 @@ from kcframe._formats.readers.tokens import (
     integers,
     shown,
 )
+from kcframe._model.assembly import (
+    declare,
+)
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Domain, Variable, domain_of
@@ -120,7 +123,7 @@ class Names:
         return self.problem[word]
 
     def _declare(self, name: str, domain: Domain) -> None:
-        self._values += len(self.problem._declare(name, domain).values)
+        self._values += len(declare(self.problem, name, domain).values)
         check_size(len(self.problem.variables), self._values)
 
     def _domain(self, element: Element, name: str) -> Domain:
