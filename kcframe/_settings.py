@@ -38,6 +38,12 @@ class Settings:
     """The plugins that are not to be loaded."""
 
 
+def bottom_up_settings(settings: Settings) -> list[str]:
+    """The names of the settings that are given, and that only a bottom-up backend has a use for."""
+    given = [name for name in ("order", "vtree", "schedule", "trace") if getattr(settings, name)]
+    return given + ["reorder"] * (settings.reorder is not None)
+
+
 class Options(TypedDict, total=False):
     """The settings as keyword arguments; None counts as not given."""
 

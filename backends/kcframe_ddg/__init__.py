@@ -2,6 +2,7 @@
 
 from kcframe import Compiled, Problem
 from kcframe.plugin import Circuit, Compiler, Option, SearchTask, Settings, hookimpl
+from kcframe_ddg._suitability import suits
 
 
 def _compile(problem: Problem, settings: Settings) -> Compiled:
@@ -30,6 +31,7 @@ def kcframe_compilers() -> list[Compiler]:
             _compile,
             capabilities=frozenset({"search"}),
             interruptible=True,
+            suits=suits,
             search=_search,
             options=(
                 Option("fbdd", False, "make no AND nodes"),

@@ -1,6 +1,7 @@
 """The `mdd` backend: kcframe's own multi-valued decision diagrams."""
 
-from kcframe.plugin import Backend, Engine, EngineSpec, Families, hookimpl
+from kcframe import Problem, Table
+from kcframe.plugin import Backend, Engine, EngineSpec, Families, Settings, hookimpl
 
 
 def _create(spec: EngineSpec) -> Engine:
@@ -15,6 +16,10 @@ def _families(elements: int) -> Families:
     return MddFamilies(elements)
 
 
+def _suits(problem: Problem, _settings: Settings) -> float:
+    return 0.8 if all(isinstance(each, Table) for each in problem.constraints) else 0.4
+
+
 @hookimpl
 def kcframe_backends() -> list[Backend]:
     """Offer `mdd`."""
@@ -25,6 +30,7 @@ def kcframe_backends() -> list[Backend]:
             _create,
             capabilities=frozenset({"decisions", "tables", "ordered", "reordering"}),
             interruptible=True,
+            suits=_suits,
             families=_families,
             order="min-fill,min-cut,force",
             schedule="adaptive",

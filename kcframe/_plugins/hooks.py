@@ -19,7 +19,7 @@ from kcframe._plugins.offers import (
 )
 
 PROJECT = "kcframe"
-API_VERSION = 2
+API_VERSION = 3
 """Rises when plugins get more to use. A plugin states the one that it needs as `KCFRAME_API`."""
 hookimpl = pluggy.HookimplMarker(PROJECT)
 _hookspec = pluggy.HookspecMarker(PROJECT)

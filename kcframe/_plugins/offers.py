@@ -66,15 +66,24 @@ class Offer:
 
 
 @dataclass(eq=False, repr=False)
-class Backend(Offer):
+class Contender(Offer):
+    """What `--backend` can name."""
+
+    _: KW_ONLY
+    capabilities: frozenset[str] = frozenset()
+    """Any of "decisions", "tables", "ordered", "reordering", "vtrees" and "search"."""
+    interruptible: bool = False
+    """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
+    suits: Callable[[Problem, Settings], float] = lambda *_: 0
+    """How well a problem suits it, from 0 (leave it out) to 1. `auto` races the best two."""
+
+
+@dataclass(eq=False, repr=False)
+class Backend(Contender):
     """A bottom-up backend. The last four fields are the settings that suit it."""
 
     create: Callable[[EngineSpec], Engine]
     _: KW_ONLY
-    capabilities: frozenset[str] = frozenset()
-    """Any of "decisions", "tables", "ordered", "reordering" and "vtrees"."""
-    interruptible: bool = False
-    """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
     stack_per_variable: int = 0
     """Bytes of stack that its recursion needs for each Boolean variable."""
     families: Callable[[int], Families] | None = None
@@ -86,13 +95,11 @@ class Backend(Offer):
 
 
 @dataclass(eq=False, repr=False)
-class Compiler(Offer):
+class Compiler(Contender):
     """Compiles a whole problem in its own way. It is chosen like a backend."""
 
     compile: Callable[[Problem, Settings], Compiled]
     _: KW_ONLY
-    capabilities: frozenset[str] = frozenset()
-    interruptible: bool = False
     search: Callable[[SearchTask, object], tuple[int, list[int]]] | None = None
     """Runs its top-down search for a technique, whose kernel makes the nodes.
 

@@ -19,6 +19,7 @@ from kcframe._plugins.offers import (
     Backend,
     Command,
     Compiler,
+    Contender,
     Form,
     Offer,
     Order,
@@ -103,9 +104,9 @@ class Registry:
             raise UnsupportedError(f"{name!r} compiles whole problems and has no diagram interface")
         return offer
 
-    def backend_or_compiler(self, name: str) -> Backend | Compiler:
+    def backend_or_compiler(self, name: str) -> Contender:
         offer = self._usable("backend", name)
-        assert isinstance(offer, Backend | Compiler)
+        assert isinstance(offer, Contender)
         return offer
 
     def with_argument(self, kind: type[WithArgument], text: str) -> tuple[WithArgument, str]:

@@ -1,9 +1,12 @@
 """The race behind `--backend auto`. Stand-ins take the backends' names, so no test needs luck."""
 
+import dataclasses
+
 import pytest
 
 import kcframe
-from support import answer, chain, refusal, run
+from kcframe.plugin import Backend, offers
+from support import answer, chain, offering, refusal, run
 
 STAND_INS = """
 import os, time
@@ -76,3 +79,19 @@ def test_it_does_without_a_disabled_backend(write):
     model = write("m.cnf", "p cnf 2 1\n1 2 0\n")
     assert answer("count", model, "--disable", "ddg")["backend"] == "mdd"
     assert run("count", model, "--disable", "ddg", "--disable", "mdd").stdout == "3\n"
+
+
+@pytest.mark.parametrize(("claim", "winner"), [(0.9, "stranger"), (0.1, "ddg"), (0, "ddg")])
+def test_a_strangers_backend_can_win(claim, winner):
+    [mdd] = (each for each in offers(Backend) if each.name == "mdd")
+    stranger = dataclasses.replace(mdd, name="stranger", suits=lambda *_: claim)
+    problem, count = chain(30)
+    with offering(backends=stranger):
+        compiled = kcframe.compile(problem)
+    assert (compiled.statistics.backend, compiled.count()) == (winner, count)
+
+
+def test_an_unavailable_backend_cannot_win():
+    absent = Backend("absent", "", None, suits=lambda *_: 1, unavailable=lambda: "not installed")
+    with offering(backends=absent):
+        assert kcframe.compile(chain(30)[0]).statistics.backend == "ddg"

@@ -12,17 +12,27 @@ from kcframe._diagrams.builder import Alias, Builder, Plan
 from kcframe._diagrams.engine import Engine, EngineSpec, Reorders
 from kcframe._diagrams.scheduling import Observer, Run
 from kcframe._diagrams.vtree import Vtree
-from kcframe._errors import KcframeError, KcframeWarning
+from kcframe._errors import KcframeError, KcframeWarning, UnsupportedError
 from kcframe._model.variable import Variable
 from kcframe._plugins.offers import Backend, Order, Schedule, Structure, VtreeShape
 from kcframe._plugins.options import typed_options
-from kcframe._plugins.registry import Registry, registry
+from kcframe._plugins.registry import Registry, registry, why_unavailable
 from kcframe._running.stack import on_stack
 from kcframe._settings import Settings
 
 T = TypeVar("T")
 
-DEFAULT_BACKEND = "mdd"
+
+def _default_backend() -> Backend:
+    """For work on diagrams that no problem's shape can guide: ordered, and open to Ctrl-C."""
+    preferred = sorted(
+        registry().all(Backend),
+        key=lambda each: ("ordered" not in each.capabilities, not each.interruptible),
+    )
+    for backend in preferred:
+        if not why_unavailable(backend):
+            return backend
+    raise UnsupportedError("no bottom-up backend is available")
 
 
 def _find_schedule(offers: Registry, text: str) -> tuple[Run, str]:
@@ -47,8 +57,9 @@ class BackendSetup:
     """Looks every name up at once, so that a wrong one is reported before any work."""
 
     def __init__(self, settings: Settings, variables: Sequence[Variable]) -> None:
-        name = DEFAULT_BACKEND if settings.backend == "auto" else settings.backend
-        self.backend = backend = registry().get(Backend, name)
+        name = settings.backend
+        backend = _default_backend() if name == "auto" else registry().get(Backend, name)
+        self.backend = backend
         self._variables, self._seed = variables, settings.seed
         self._options = typed_options(settings)
         self._orders = orders_in(settings.order or backend.order)

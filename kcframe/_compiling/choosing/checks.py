@@ -7,7 +7,7 @@ from itertools import combinations
 
 from kcframe._compiling.bottom_up.backend_setup import check_schedule, orders_in
 from kcframe._errors import UnsupportedError
-from kcframe._plugins.offers import Backend, Compiler, Technique, VtreeShape
+from kcframe._plugins.offers import Contender, Technique, VtreeShape
 from kcframe._plugins.options import typed_options
 from kcframe._plugins.registry import registry
 from kcframe._settings import Settings
@@ -31,7 +31,7 @@ def completed(settings: Settings) -> Settings:
 def check_capabilities(settings: Settings) -> None:
     """The backend, which is not `auto`, has what each technique needs."""
     backend = registry().known("backend", settings.backend)
-    assert isinstance(backend, Backend | Compiler)
+    assert isinstance(backend, Contender)
     for technique in _techniques(settings):
         if missing := technique.requires - backend.capabilities:
             raise UnsupportedError(
