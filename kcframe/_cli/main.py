@@ -14,6 +14,7 @@ from kcframe import __version__
 from kcframe._cli import bench, inspecting, querying, serve, writing
 from kcframe._cli.plugin_commands import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
+from kcframe._plugins.blame import blame_of
 
 _ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -71,6 +72,7 @@ def _run() -> int:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        _say(f"internal error: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
+        what = f"error {blame}" if (blame := blame_of(error)) else "internal error"
+        _say(f"{what}: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
         return _FAILED
     return _ANSWERED

@@ -23,6 +23,7 @@ from kcframe._model.assembly import (
 )
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
+from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
@@ -177,7 +178,8 @@ def supervised(request: Request, work: Callable[[], T]) -> T:
     def quietly() -> tuple[T, str | None]:
         # Whatever a native library prints must not pass for a result.
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        result = work()
+        with blaming_plugins():
+            result = work()
         compiled_here = request.backend and isinstance(request.model, Problem)
         return result, request.backend if compiled_here else None
 

@@ -26,6 +26,7 @@ from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.grid import as_settings
 from kcframe._experiments.runs import Result
 from kcframe._formats.load import load
+from kcframe._plugins.blame import blame_of
 from kcframe._plugins.hooks import PROJECT
 from kcframe._plugins.registry import disabling, registry
 from kcframe._running.child import die_with
@@ -155,7 +156,8 @@ def _main() -> None:
             outcome = _outcome(task["facts"], task["paths"], disable)
     except BaseException as error:
         status = next(word for kind, word in _STATUSES if isinstance(error, kind))
-        outcome = {"status": status, "message": str(error) or type(error).__name__}
+        message = ", ".join(filter(None, [str(error) or type(error).__name__, blame_of(error)]))
+        outcome = {"status": status, "message": message}
     json.dump(outcome, answer)
     answer.close()
     os._exit(0)

@@ -7,6 +7,7 @@ from kcframe._files.source import ReadOptions, Source
 from kcframe._files.writing import PathLike
 from kcframe._model.merge import merged
 from kcframe._model.problem import Problem
+from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Reader
 from kcframe._plugins.registry import offers, registry
 from kcframe._queries.compiled import Compiled
@@ -42,8 +43,9 @@ def load(
 
 
 def read(source: Source, format: str | None) -> Problem | Compiled:
-    reader = registry().get(Reader, format) if format else _recognised(source)
-    model = reader.read(source)
+    with blaming_plugins():
+        reader = registry().get(Reader, format) if format else _recognised(source)
+        model = reader.read(source)
     texts = [variable.name for variable in model.variables]
     for values in {id(each.values): each.values for each in model.variables}.values():
         texts += [value for value in values if isinstance(value, str)]

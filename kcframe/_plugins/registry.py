@@ -62,6 +62,8 @@ class Registry:
         self._manager.add_hookspecs(Hooks)
         self.offers: dict[tuple[str, str], Registered] = {}
         self.failures: dict[str, str] = {}
+        self.packages: dict[str, str] = {}
+        """Each installed plugin's top-level package."""
 
     def add(self, name: str, plugin: object) -> None:
         """Take all of a plugin's offers, or raise and take none."""
@@ -185,6 +187,7 @@ def _loaded(disabled: frozenset[str]) -> Registry:
             module, _, attribute = target.partition(":")
             plugin = import_module(module)
             found.add(name, attrgetter(attribute)(plugin) if attribute else plugin)
+            found.packages[name] = module.partition(".")[0]
         except (Exception, SystemExit) as error:
             reason = found.failures[name] = _reason(error)
             warnings.warn(f"plugin {name!r} failed to load: {reason}", KcframeWarning, 3)

@@ -150,5 +150,6 @@ def _portable(error: BaseException) -> BaseException:
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
-        return KcframeError(f"{type(error).__name__}: {error}")
+        notes = [each for each in getattr(error, "__notes__", ()) if "\n" not in each]
+        return KcframeError(", ".join([f"{type(error).__name__}: {error}", *notes]))
     return error

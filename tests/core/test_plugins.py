@@ -180,3 +180,46 @@ def test_techniques_that_do_not_combine_say_so_before_any_work():
         ):
             with pytest.raises(kcframe.UnsupportedError, match=message):
                 kcframe.compile(chain(3)[0], techniques=names)
+
+
+FAULTY = """
+from kcframe.plugin import *
+def fail(*_): raise KeyError("oops")
+class Engine:
+    def __init__(self, spec): pass
+    def __getattr__(self, name): raise KeyError("oops")
+@hookimpl
+def kcframe_techniques():
+    return [Technique("t", "", lambda *_: fail()), Technique("fine", "", lambda p, s, go: go(p, s))]
+@hookimpl
+def kcframe_orders(): return [Order("o", "", lambda *_: fail())]
+@hookimpl
+def kcframe_backends(): return [Backend("b", "", Engine)]
+@hookimpl
+def kcframe_readers(): return [Reader("r", "", lambda _: 0, lambda _: fail())]
+@hookimpl
+def kcframe_commands(): return [Command("c", "", lambda *_: fail())]
+"""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "offer"),
+    [
+        (["count", "--with=t"], "technique 't' of the "),
+        (["count", "--with=fine", "--order=o", "--backend=cudd"], "order 'o' of the "),
+        (["count", "--backend=b"], ""),
+        (["count", "--format=r"], "reader 'r' of the "),
+        (["c"], "command 'c' of the "),
+    ],
+)
+def test_an_exception_names_its_plugin(install, arguments, offer):
+    said = refusal(*arguments, "m.cnf", env=install(FAULTY), code=1)
+    assert f"error raised in the {offer}plugin 'stranger': KeyError: 'oops'" in said
+
+
+@pytest.mark.parametrize("backend", ["mdd", "cudd"])
+def test_an_exception_keeps_its_class_in_python(backend):
+    technique = Technique("faulty", "", lambda *_: 1 // 0)
+    blamed = pytest.raises(ZeroDivisionError, match="technique 'faulty' of the plugin 'Plugin")
+    with offering(techniques=technique), blamed:
+        kcframe.compile(chain(3)[0], backend=backend, techniques=["faulty"])

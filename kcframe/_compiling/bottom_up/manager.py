@@ -19,6 +19,7 @@ from kcframe._model.logic import Logical, as_constraint, translated
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Variable
+from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
@@ -44,7 +45,7 @@ class Manager:
         reduction = unchanged(problem)
         self._domains = reduction.domains
         if isinstance(model, Problem) or options.get("order") or options.get("vtree"):
-            vtree = self._setup.lay_out(reduction.scopes)
+            vtree = self._run(lambda: self._setup.lay_out(reduction.scopes))
         else:
             vtree = Vtree(model.circuit.order)
         self._order, shape = vtree._restricted(vtree.order)
@@ -91,7 +92,7 @@ class Manager:
 
     def _run(self, work: Callable[[], T]) -> T:
         def locked() -> T:
-            with self._lock:
+            with self._lock, blaming_plugins():
                 return work()
 
         try:

@@ -14,6 +14,7 @@ from kcframe._compiling.choosing.candidates import candidates
 from kcframe._compiling.choosing.checks import check_capabilities, completed
 from kcframe._errors import InputError, KcframeWarning, LimitError
 from kcframe._model.problem import Problem
+from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Compiler, Technique
 from kcframe._plugins.registry import disabling, registry
 from kcframe._queries.compiled import Compiled
@@ -40,7 +41,7 @@ def compile(
 
 
 def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
-    with disabling(settings.disable):
+    with disabling(settings.disable), blaming_plugins():
         settings = completed(settings)
         if isinstance(problem, Compiled):
             return problem
@@ -72,7 +73,9 @@ def _wrapped(technique: Technique, proceed: Stage) -> Stage:
 def _timed(stage: Stage, problem: Problem, settings: Settings) -> Compiled:
     start = time.perf_counter()
     try:
-        compiled = stage(problem.copy(), settings)
+        # The traceback does not leave a child process, so the blame is placed here.
+        with blaming_plugins():
+            compiled = stage(problem.copy(), settings)
     except MemoryError:
         raise LimitError("the machine ran out of memory") from None
     compiled.statistics = replace(

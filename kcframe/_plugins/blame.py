@@ -1,0 +1,57 @@
+"""Saying which plugin an unexpected exception came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType, TracebackType
+
+from kcframe._errors import KcframeError
+from kcframe._plugins.hooks import PROJECT
+from kcframe._plugins.registry import registry
+
+_BLAME = "raised in the "
+
+
+@contextmanager
+def blaming_plugins() -> Iterator[None]:
+    """The exception keeps its class, and gets a note that names the innermost plugin under way."""
+    try:
+        yield
+    except KcframeError:
+        raise
+    except Exception as error:
+        if blame_of(error) is None and (culprit := _culprit(_frames(error.__traceback__))):
+            error.add_note(_BLAME + culprit)
+        raise
+
+
+def blame_of(error: BaseException) -> str | None:
+    return next((each for each in getattr(error, "__notes__", ()) if each.startswith(_BLAME)), None)
+
+
+def _frames(traceback: TracebackType | None) -> list[FrameType]:
+    """The innermost first."""
+    frames = []
+    while traceback is not None:
+        frames.append(traceback.tb_frame)
+        traceback = traceback.tb_next
+    return frames[::-1]
+
+
+def _culprit(frames: list[FrameType]) -> str | None:
+    found = registry()
+    offered = {
+        getattr(member, "__code__", None): (f"{kind} {name!r}", plugin)
+        for (kind, name), (offer, plugin) in found.offers.items()
+        for member in vars(offer).values()
+    }
+    # Engines and forms are no offers, but they lie in their plugin's package.
+    owners = {package: name for name, package in found.packages.items() if package != PROJECT}
+    owner = None
+    for frame in frames:
+        offer, plugin = offered.get(frame.f_code, (None, None))
+        if offer and owner in (None, plugin):
+            return f"{offer} of the plugin {plugin!r}"
+        owner = owner or owners.get(frame.f_globals.get("__name__", "").partition(".")[0])
+    return owner and f"plugin {owner!r}"
