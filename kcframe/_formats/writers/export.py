@@ -47,7 +47,8 @@ class _Gates:
                 made.append(self._all(branches))
             else:
                 decided = label >= 0 and compiled.variables[label].is_boolean
-                made.append(self._gate("O", abs(self.literals[label][0]) * decided, branches))
+                tested = abs(self.literals[label][0]) if decided else 0
+                made.append(self._gate("O", tested, branches))
         # The format takes its last gate for the root.
         if made[circuit.root] != len(self.gates) - 1:
             self.gates.append(("A", 0, [self._all([made[circuit.root]])]))

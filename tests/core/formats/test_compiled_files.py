@@ -42,6 +42,15 @@ def test_saving_and_exporting_keep_the_answers(backend, read):
             assert rows(read(compiled.export("nnf"))) == rows(compiled)
 
 
+@pytest.mark.parametrize("format", ["nnf", "dimacs"])
+def test_exporting_an_or_node_over_one_variable(format, read):
+    problem = kcframe.Problem()
+    x = problem.variable("x", range(3))
+    problem.add((x == 0) | (x == 1))
+    exported = kcframe.compile(problem, backend="ddg").export(format)
+    assert kcframe.compile(read(exported)).count() == 2
+
+
 def test_a_file_of_format_version_1():
     compiled = kcframe.load(DATA / "version-1.kcd")
     assert compiled.domains() == {"size": [1, 2], "finish": ["matt", "café"], "lid": [False, True]}
