@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import combinations
 
-from kcframe import Compiled, Problem, UnsupportedError
-from kcframe.plugin import Choices, Circuit, SearchTask, Settings
+from kcframe import Compiled, Problem, UnsupportedError, Variable
+from kcframe.plugin import Circuit, SearchTask, Selection, Settings
 
 _MOST_PAIRWISE = 32
+
+
+class _Counted(Selection):
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def count(self) -> int:
+        return self._count
 
 
 class CountOnly(Compiled):
@@ -27,12 +35,14 @@ class CountOnly(Compiled):
     def edges(self) -> int:
         return self._size[1]
 
-    def count(self, assume: Choices | None = None, *, over: Iterable[str] | None = None) -> int:
-        if self.masks(assume) or over is not None:
-            self.flatten("a count with assumptions or a projection")
-        return self._count
+    def selection_for(
+        self, masks: Mapping[int, int], shown: Sequence[Variable] | None
+    ) -> Selection | None:
+        return None if masks or shown is not None else _Counted(self._count)
 
     def flatten(self, query: str) -> Circuit:
+        if query == "count":
+            query = "a count with assumptions or a projection"
         raise UnsupportedError(
             f"{self.statistics.backend} gives the plain count alone, not {query}"
         )

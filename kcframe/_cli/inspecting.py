@@ -43,6 +43,7 @@ def _info(request: Request) -> Answer:
     lines += [f"  with {size} value{'s' * (size > 1)}: {many}" for size, many in sizes.items()]
     if isinstance(model := request.model, Compiled):
         data |= {"backend": model.statistics.backend, "nodes": model.nodes, "edges": model.edges}
+        data["size"] = model.size
         lines.append(
             f"compiled by {model.statistics.backend}: {model.nodes} nodes, {model.edges} edges"
         )

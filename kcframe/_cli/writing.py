@@ -54,15 +54,17 @@ def _compile(request: Request) -> Answer:
     compiled = request.compiled
     statistics = compiled.statistics
     data = {
-        "count": str(compiled.count()),
+        "count": str(compiled.count()) if compiled.exact else None,
         "backend": statistics.backend,
         "nodes": compiled.nodes,
         "edges": compiled.edges,
+        "size": compiled.size,
         "peak_nodes": statistics.peak_nodes,
         "seconds": round(statistics.seconds, 4),
-        **statistics.details,
+        **compiled.figures(),
     }
-    answer = Answer(data, [f"{key.replace('_', ' ')}: {value}" for key, value in data.items()])
+    words = {key: "not known" if value is None else value for key, value in data.items()}
+    answer = Answer(data, [f"{key.replace('_', ' ')}: {word}" for key, word in words.items()])
     if output:
         from kcframe._formats.saved import serialised
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -24,10 +25,12 @@ from kcframe._queries.costs import Prices
 from kcframe._queries.counting import Population
 from kcframe._queries.explanations import minimal_conflict, smallest_relaxation
 from kcframe._queries.results import Choices, Explanation, Optimum, Solution, Statistics
+from kcframe._queries.selection import Nothing, Selection
 from kcframe._queries.services import services
 from kcframe._queries.space import Space, listed
 
 _NOTEBOOK_NODES = 100
+_UNANSWERED = Selection()
 
 
 class Compiled:
@@ -36,9 +39,12 @@ class Compiled:
     `assume` maps names to a value or a collection of values; (name, value) pairs do as well.
     `over` names the variables to project on, and defaults to the problem's projection.
 
-    A technique with a form of its own subclasses this, passes no circuit, and overrides the
-    queries that its form supports. The others run on what `flatten` gives, or are refused by name.
+    A technique with a form of its own subclasses this, passes no circuit, and answers what it can
+    through `selection_for`. Other queries run on what `flatten` gives, or are refused by name.
     """
+
+    exact = True
+    """False for an approximation or one of its sides, whose solutions are not the model's."""
 
     form = "circuit"
     """The name under which it is saved."""
@@ -79,9 +85,22 @@ class Compiled:
         """Arcs that do not lead to false."""
         return 0 if self._circuit is None else self._circuit.edges
 
+    @cached_property
+    def size(self) -> int:
+        """Nodes, arcs and permutation entries together."""
+        return self.nodes + self.edges
+
+    def figures(self) -> dict[str, int | str | None]:
+        """The form's own figures, for reports. One that can be huge is a decimal string."""
+        return dict(self.statistics.details)
+
     def is_consistent(self, assume: Choices | None = None) -> bool:
         """Whether there is a solution."""
-        return smoothed(self._circuit_for("is_consistent")).satisfiable(self._space.allowed(assume))
+        choices = listed(assume)
+        if (direct := self.__selection(choices).exists()) is not None:
+            return direct
+        circuit = self._circuit_for("is_consistent")
+        return smoothed(circuit).satisfiable(self._space.allowed(choices))
 
     def is_valid(self) -> bool:
         """Whether every assignment is a solution."""
@@ -96,10 +115,11 @@ class Compiled:
 
     def is_implied_by(self, term: Choices) -> bool:
         """Whether every assignment that agrees with all these choices is a solution."""
-        allowed, assignments = self._space.allowed(term), 1
-        for variable in self.variables:
-            assignments *= sum(allowed[self._space.span(variable)])
-        return smoothed(self._circuit_for("is_implied_by")).count(allowed, ()) == assignments
+        choices = listed(term)
+        allowed = self._space.allowed(choices)
+        if (count := self.__selection(choices).count()) is None:
+            count = smoothed(self._circuit_for("is_implied_by")).count(allowed, ())
+        return count == math.prod(sum(allowed[self._space.span(each)]) for each in self.variables)
 
     def is_solution(self, assignment: Mapping[str, Value]) -> bool:
         """Whether this value for every variable is a solution."""
@@ -111,32 +131,40 @@ class Compiled:
 
     def count(self, assume: Choices | None = None, *, over: Iterable[str] | None = None) -> int:
         """The exact number of solutions."""
-        return self._population("count", assume, over).count()
+        choices, shown = listed(assume), self.__shown(over)
+        direct = self.__selection(choices, shown).count()
+        return self._population("count", choices, shown).count() if direct is None else direct
 
     def weighted_count(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
     ) -> Fraction:
         """The exact sum of the solutions' weights."""
-        return self._population("weighted_count", assume, over).weight(self._problem.weights)
+        choices, shown = listed(assume), self.__shown(over)
+        if (direct := self.__selection(choices, shown).weight()) is not None:
+            return direct
+        return self._population("weighted_count", choices, shown).weight(self._problem.weights)
 
     def value_counts(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
     ) -> dict[str, dict[Value, int]]:
         """For every value, the number of solutions that have it."""
-        return self._population("value_counts", assume, over).value_counts()
+        return self._population("value_counts", assume, self.__shown(over)).value_counts()
 
     def probabilities(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
     ) -> dict[str, dict[Value, Fraction]]:
         """For every value, its share of the weighted count."""
-        population = self._population("probabilities", assume, over)
+        population = self._population("probabilities", assume, self.__shown(over))
         return population.probabilities(self._problem.weights)
 
     def solutions(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
     ) -> Iterator[Solution]:
         """Every solution once, lazily, in no promised order."""
-        return iter(self._population("solutions", assume, over))
+        choices, shown = listed(assume), self.__shown(over)
+        if (direct := self.__selection(choices, shown).solutions()) is not None:
+            return self.__named(direct, shown)
+        return iter(self._population("solutions", choices, shown))
 
     def sample(
         self,
@@ -148,8 +176,13 @@ class Compiled:
         over: Iterable[str] | None = None,
     ) -> list[Solution]:
         """`n` independent draws: by weight if there are weights and `weighted`, else uniform."""
+        if n < 0:
+            raise InputError(f"cannot draw {n} samples")
+        choices, shown = listed(assume), self.__shown(over)
         weights = self._problem.weights if weighted else {}
-        return self._population("sample", assume, over).sample(n, seed, weights)
+        if (direct := self.__selection(choices, shown).sample(n, seed, bool(weights))) is not None:
+            return list(self.__named(direct, shown))
+        return self._population("sample", choices, shown).sample(n, seed, weights)
 
     def domains(
         self, assume: Choices | None = None, *, budget: Number | None = None
@@ -158,8 +191,11 @@ class Compiled:
         if budget is not None:
             most, least = exact(budget), self.value_costs(assume, maximize=False)
             return {n: [v for v, cost in row.items() if cost <= most] for n, row in least.items()}
-        smooth = smoothed(self._circuit_for("domains"))
-        return self._space.flagged(smooth.valid_values(self._space.allowed(assume)))
+        choices = listed(assume)
+        if (flags := self.__selection(choices).open_values()) is None:
+            smooth = smoothed(self._circuit_for("domains"))
+            flags = smooth.valid_values(self._space.allowed(choices))
+        return self._space.flagged(flags)
 
     def explain(self, assume: Choices, *, given: Choices | None = None) -> Explanation:
         """Which of `assume` are to blame if there is no solution; `given` is never given up."""
@@ -222,6 +258,15 @@ class Compiled:
             masks[variable.index] = masks.get(variable.index, -1) & mask_of(kept)
         return masks
 
+    def selection_for(
+        self, masks: Mapping[int, int], shown: Sequence[Variable] | None
+    ) -> Selection | None:
+        """For subclasses: the solutions within `masks`, none of which is 0, if it can find them.
+
+        `shown` has the variables to project on, and is None for all.
+        """
+        return None
+
     def flatten(self, query: str) -> Circuit:
         """For subclasses: the same function as a circuit, made once for the first query in need."""
         raise UnsupportedError(f"the form {type(self).__name__} does not support {query}")
@@ -260,15 +305,32 @@ class Compiled:
             raise InputError("the model has no costs")
         return Prices(self._circuit_for("costs"), self._space, self._problem.costs)
 
-    def _population(
-        self, query: str, assume: Choices | None, over: Iterable[str] | None
-    ) -> Population:
-        circuit, space, allowed = self._circuit_for(query), self._space, self._space.allowed(assume)
+    # These three are mangled, since a subclass written for an earlier release may use such names.
+    def __shown(self, over: Iterable[str] | None) -> Sequence[Variable] | None:
         shown = self._problem.projection
         if over is not None:
             names = [over] if isinstance(over, str) else over
             shown = [self._problem[name] for name in dict.fromkeys(names)]
-        if shown is None or len(shown) == len(self.variables):
+        return None if shown is None or len(shown) == len(self.variables) else shown
+
+    def __selection(self, choices: Choices, shown: Sequence[Variable] | None = None) -> Selection:
+        if type(self).selection_for is Compiled.selection_for:
+            return _UNANSWERED
+        if not all((masks := self.masks(choices)).values()):
+            return Nothing(self._space.size)
+        return self.selection_for(masks, shown) or _UNANSWERED
+
+    def __named(
+        self, solutions: Iterable[Sequence[int]], shown: Sequence[Variable] | None
+    ) -> Iterator[Solution]:
+        variables = self.variables if shown is None else shown
+        return ({v.name: v.values[each[v.index]] for v in variables} for each in solutions)
+
+    def _population(
+        self, query: str, assume: Choices | None, shown: Sequence[Variable] | None
+    ) -> Population:
+        circuit, space, allowed = self._circuit_for(query), self._space, self._space.allowed(assume)
+        if shown is None:
             return Population(circuit, space, allowed, self.variables)
         indexes = frozenset(variable.index for variable in shown)
         masks, flags = [], bytearray(allowed)

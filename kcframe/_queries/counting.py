@@ -52,8 +52,6 @@ class Population:
         return self.space.by_value([Fraction(each, total) for each in totals], self.shown)
 
     def sample(self, count: int, seed: int | None, weights: Weights) -> list[Solution]:
-        if count < 0:
-            raise InputError(f"cannot draw {count} samples")
         numerators, _ = self._whole_weights(weights)
         if any(weight < 0 for weight in numerators):
             raise InputError("cannot sample by weights that are negative")
