@@ -36,6 +36,8 @@ class Settings:
     """The plugins' own options, as "OFFER.OPTION"."""
     disable: tuple[str, ...] = ()
     """The plugins that are not to be loaded."""
+    node_budget: int | None = None
+    """Set by a technique: the backend should raise LimitError once it holds about so many nodes."""
 
 
 def bottom_up_settings(settings: Settings) -> list[str]:

@@ -3,7 +3,9 @@
 import os
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
+from kcframe._compiling.bottom_up.manager import manager_with
 from kcframe._compiling.bottom_up.stepwise import BottomUp
+from kcframe._compiling.choosing.compile import compile_with, settings_from
 from kcframe._compiling.clauses.search_task import SearchTask
 from kcframe._diagrams.encoding import LogEncoding
 from kcframe._diagrams.engine import (
@@ -40,6 +42,7 @@ from kcframe._plugins.offers import (
 )
 from kcframe._plugins.registry import offers, registered
 from kcframe._queries.results import Choices, Solution
+from kcframe._queries.selection import Selection
 from kcframe._running.limits import seconds_left
 from kcframe._settings import Settings
 
@@ -78,6 +81,7 @@ __all__ = [
     "Reorders",
     "Schedule",
     "SearchTask",
+    "Selection",
     "Semantics",
     "Settings",
     "Solution",
@@ -88,10 +92,13 @@ __all__ = [
     "Value",
     "Vtree",
     "VtreeShape",
+    "compile_with",
     "export_ordered",
     "hookimpl",
     "include_folder",
+    "manager_with",
     "offers",
     "registered",
     "seconds_left",
+    "settings_from",
 ]

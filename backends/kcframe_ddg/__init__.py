@@ -1,6 +1,6 @@
 """The `ddg` backend: top-down search into a decomposable decision diagram."""
 
-from kcframe import Compiled, Problem
+from kcframe import Compiled, LimitError, Problem
 from kcframe.plugin import Circuit, Compiler, Option, SearchTask, Settings, hookimpl
 from kcframe_ddg._suitability import suits
 
@@ -11,7 +11,10 @@ def _compile(problem: Problem, settings: Settings) -> Compiled:
     options = settings.options
     task = SearchTask(problem, settings, top=options["ddg.top"], splits=not options["ddg.fbdd"])
     sizes = [len(variable.values) for variable in problem.variables]
-    arrays = _kernel.compile(task, sizes, [each for literals in task.literals for each in literals])
+    try:
+        arrays = _kernel.compile(task, sizes, [each for row in task.literals for each in row])
+    except _kernel.BudgetError:
+        raise LimitError(f"the budget of {settings.node_budget:,} nodes was reached") from None
     return Compiled(problem, Circuit(sizes, *arrays, top=task.top))
 
 

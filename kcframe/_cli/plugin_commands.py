@@ -6,6 +6,7 @@ import click
 
 from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
 from kcframe._cli.writing import checked_target
+from kcframe._compiling.choosing.checks import completed
 from kcframe._plugins.offers import Answer, Command, Option
 from kcframe._plugins.options import check_range
 from kcframe._plugins.registry import registry
@@ -32,7 +33,7 @@ def _as_click(offer: Command) -> click.Command:
             check_range(option, _long(option), flags[option.name])
         if flags.get("output"):
             checked_target(request)
-        return offer.run(request.model, request.assumptions, request.settings, flags)
+        return offer.run(request.model, request.assumptions, completed(request.settings), flags)
 
     answer.__doc__ = offer.summary
     own = [*map(_flag, offer.flags), ASSUME, *[COSTS] * offer.takes_costs]

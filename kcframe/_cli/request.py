@@ -15,6 +15,7 @@ import click
 from kcframe._cli.progress import progress_bar
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import compile_with
+from kcframe._compiling.choosing.unheeded import warn_of_idle_options
 from kcframe._errors import InputError
 from kcframe._files.writing import write_atomically
 from kcframe._formats.load import load
@@ -87,8 +88,8 @@ _COMPILING = [
 class Request:
     """One command's flags, with its model loaded and compiled on demand."""
 
-    def __init__(self, flags: dict[str, Any]) -> None:
-        self.flags = flags
+    def __init__(self, flags: dict[str, Any], command: str = "") -> None:
+        self.flags, self.command = flags, command
         self.backend: str | None = None
         """The one that compiled the model, once that is done."""
         options = {each.name: flags.get(each.name) for each in fields(Settings)}
@@ -103,6 +104,7 @@ class Request:
         flags = self.flags
         # A misspelt setting should not wait for a large file.
         completed(self.settings)
+        warn_of_idle_options(self.settings, [self.command])
         names = "format", "encoding", "cost_attribute", "variable_count"
         model = load(*flags["model"], **{name: flags[name] for name in names})
         if flags.get("costs") is None:
@@ -196,7 +198,7 @@ def model_command(
 ) -> Callable[[Callable[[Request], Answer]], click.Command]:
     def decorate(answer: Callable[[Request], Answer]) -> click.Command:
         def run(**flags: Any) -> None:
-            request = Request(flags)
+            request = Request(flags, name)
 
             def work() -> tuple[bytes, dict[str, bytes]]:
                 result = answer(request)

@@ -116,9 +116,15 @@ class Technique(Offer):
     requires: frozenset[str] = frozenset()
     """The capabilities that the backend must have."""
     replaces: bool = False
-    """Whether it never calls `proceed`, so that no technique can come after it."""
+    """Whether it may run the backend itself, so that no technique can come after it."""
     excludes: frozenset[str] = frozenset()
     """The techniques that it cannot be combined with."""
+    transform: Callable[[Compiled, Settings], Compiled] | None = None
+    """Applies it to a model that is already compiled, if that can be done."""
+    heeds: frozenset[str] = frozenset()
+    """The settings, and the other techniques' names, that it has a use for on any backend."""
+    heeds_compiled: frozenset[str] = frozenset()
+    """The settings that `transform` has a use for, such as "backend" and "order"."""
 
 
 @dataclass(eq=False, repr=False)

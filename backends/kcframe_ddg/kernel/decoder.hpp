@@ -10,14 +10,18 @@
 
 namespace kcframe::search {
 
+struct OverBudget : std::exception {};
+
 class Decoder : public Output {
  public:
   // `literals` has the DIMACS literal of every value, variable by variable.
-  Decoder(Ints sizes, const Ints& literals, int32_t formula_variables, bool chains)
+  Decoder(Ints sizes, const Ints& literals, int32_t formula_variables, bool chains,
+          size_t node_budget)
       : builder_(std::move(sizes)),
         meanings_(2 * formula_variables, {-1, 0}),
         leaves_(meanings_.size(), kTrue),
-        chains_(chains) {
+        chains_(chains),
+        node_budget_(node_budget) {
     const Circuit& circuit = builder_.circuit();
     require(literals.size() == circuit.value_count(), "one literal per value is needed");
     for (int32_t variable = 0; variable < circuit.variable_count(); ++variable)
@@ -28,9 +32,11 @@ class Decoder : public Output {
         meanings_[from_dimacs(given)] = {variable, value};
         leaves_[from_dimacs(given)] = builder_.decide(variable, {{value, kTrue}});
       }
+    leaf_count_ = circuit.node_count();
   }
 
   int32_t conjoin(Span literals, Span nodes) override {
+    if (builder_.circuit().node_count() - leaf_count_ > node_budget_) throw OverBudget();
     children_.assign(nodes.begin(), nodes.end());
     if (!chains_)
       for (Literal literal : literals) children_.push_back(leaves_[literal]);
@@ -74,6 +80,7 @@ class Decoder : public Output {
   Ints leaves_, children_;
   std::vector<Arc> arcs_;
   bool chains_;
+  size_t node_budget_, leaf_count_;
 };
 
 }  // namespace kcframe::search

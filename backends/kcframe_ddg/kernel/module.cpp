@@ -1,4 +1,6 @@
 // Python's view of the top-down search.
+#include <nanobind/stl/optional.h>
+
 #include "decoder.hpp"
 #include "race.hpp"
 
@@ -15,9 +17,11 @@ Outcome run(const Task& task, Output& output) {
 }  // namespace
 
 NB_MODULE(_kernel, module) {
+  nb::exception<OverBudget>(module, "BudgetError");
   module.def("compile", [](nb::handle given, Ints sizes, Ints literals) {
     Task task(given);
-    Decoder decoder(std::move(sizes), literals, task.variables, !task.splits);
+    Decoder decoder(std::move(sizes), literals, task.variables, !task.splits,
+                    nb::cast<std::optional<size_t>>(given.attr("node_budget")).value_or(SIZE_MAX));
     Outcome outcome = run(task, decoder);
     return decoder.finish(outcome.root, outcome.order);
   });

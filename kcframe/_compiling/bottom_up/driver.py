@@ -16,6 +16,7 @@ from kcframe._compiling.bottom_up.simplify import (
     unchanged,
 )
 from kcframe._diagrams.scheduling import ApplyStep, Observer
+from kcframe._errors import LimitError
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
@@ -43,7 +44,7 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
             parts = [Component(list(range(len(sizes))), reduction.constraints)]
         # Small parts go first: one without a solution saves the work on the large ones.
         parts.sort(key=lambda part: len(part.constraints))
-        run = _Run(setup, reduction, parts, settings.trace)
+        run = _Run(setup, reduction, parts, settings)
         whole = joined(sizes, reduction, setup.with_stack(run.circuits))
     except ContradictionError:
         whole = CircuitBuilder(sizes).finish(Circuit.FALSE, range(len(sizes)))
@@ -53,14 +54,15 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
 
 class _Run:
     def __init__(
-        self, setup: BackendSetup, reduction: Reduction, parts: list[Component], traces: bool
+        self, setup: BackendSetup, reduction: Reduction, parts: list[Component], settings: Settings
     ) -> None:
         self._setup, self._reduction, self._parts = setup, reduction, parts
         self._layout = cache(lambda candidate: setup.lay_out(reduction.scopes, candidate))
         self._listener = progress.listener.get()
         self._applies = 0
         self._all_applies = sum(max(0, len(part.constraints) - 1) for part in parts)
-        self.trace: list[ApplyStep] | None = [] if traces else None
+        self.trace: list[ApplyStep] | None = [] if settings.trace else None
+        self._most_nodes = settings.node_budget
         self.peak = 0
 
     def circuits(self) -> list[tuple[list[int], Circuit]]:
@@ -74,16 +76,21 @@ class _Run:
         # With a constraint on every variable, no order has anything to go on.
         reached = dict.fromkeys(range(1 if part.spanned else self._setup.candidates), 0)
         budget = _FIRST_BUDGET + _BUDGET_PER_CONSTRAINT * len(part.constraints)
+        most = self._most_nodes
         while True:
             furthest_first = sorted(reached, key=lambda candidate: -reached[candidate])
-            if len(reached) == 1 or budget > _LAST_BUDGET:
+            if most is None and (len(reached) == 1 or budget > _LAST_BUDGET):
                 return self._built(part, furthest_first[0], None)
+            if most is not None and (len(reached) == 1 or budget > most):
+                budget = max(1, most)
             for candidate in furthest_first:
                 try:
                     return self._built(part, candidate, budget)
                 except MemoryError:
                     reached[candidate], self._applies = self._applies, applies
                     del (self.trace or [])[steps:]
+            if most is not None and budget >= most:
+                raise LimitError(f"the budget of {most:,} nodes was reached")
             budget *= _BUDGET_GROWTH
 
     def _built(

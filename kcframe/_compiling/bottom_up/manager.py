@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar, Unpack, cast
 
@@ -14,7 +15,7 @@ from kcframe._diagrams.families import Families
 from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import Observer
 from kcframe._diagrams.vtree import Vtree
-from kcframe._errors import InputError, LimitError, UnsupportedError
+from kcframe._errors import InputError, KcframeWarning, LimitError, UnsupportedError
 from kcframe._model.logic import Logical, as_constraint, translated
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
@@ -23,7 +24,8 @@ from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
-from kcframe._settings import Options, resolve
+from kcframe._running.child import own_limits
+from kcframe._settings import Options, Settings, resolve
 
 T = TypeVar("T")
 
@@ -31,27 +33,36 @@ T = TypeVar("T")
 class Manager:
     """Owns diagrams over the variables that `model` has now. Threads may share it.
 
-    It takes the options of `compile`, but works in this process: for limits, use it inside
-    `run_limited`.
+    It takes the options of `compile`, but applies no technique and works in this process: for
+    limits, use it inside `run_limited`.
     """
 
     def __init__(self, model: Problem | Compiled, **options: Unpack[Options]) -> None:
+        settings = resolve(options)
+        idle = ["techniques", "trace", *["timeout", "memory"] * (own_limits() is None)]
+        if given := [name for name in idle if getattr(settings, name)]:
+            message = f"these settings have no effect on a Manager: {', '.join(given)}"
+            warnings.warn(message, KcframeWarning, stacklevel=2)
+        self._open(model, settings, bool(options.get("order") or options.get("vtree")))
+
+    def _open(self, model: Problem | Compiled, settings: Settings, rearranges: bool) -> None:
         problem = model if isinstance(model, Problem) else model.problem
         self._problem = problem.with_constraints(())
-        settings = resolve(options)
         with disabling(settings.disable):
             self._setup = BackendSetup(settings, self._problem.variables)
         self._lock = threading.RLock()
         reduction = unchanged(problem)
         self._domains = reduction.domains
-        if isinstance(model, Problem) or options.get("order") or options.get("vtree"):
+        if isinstance(model, Problem) or rearranges:
             vtree = self._run(lambda: self._setup.lay_out(reduction.scopes))
         else:
             vtree = Vtree(model.circuit.order)
         self._order, shape = vtree._restricted(vtree.order)
         self._places = vtree._places
         self._engine, self._builder = self._run(
-            lambda: self._setup.start(vtree.order, shape, self._domains, {}, Observer())
+            lambda: self._setup.start(
+                vtree.order, shape, self._domains, {}, Observer(), settings.node_budget
+            )
         )
 
     def build(self, source: Logical | bool | Problem | Compiled) -> Diagram:
@@ -102,6 +113,13 @@ class Manager:
 
     def _diagram(self, work: Callable[[], Node]) -> Diagram:
         return Diagram(self, self._run(work))
+
+
+def manager_with(model: Problem | Compiled, settings: Settings) -> Manager:
+    """A Manager under exactly these settings; techniques, the trace and limits are the caller's."""
+    manager = Manager.__new__(Manager)
+    manager._open(model, settings, bool(settings.order or settings.vtree))
+    return manager
 
 
 class Diagram:

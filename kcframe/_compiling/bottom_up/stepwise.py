@@ -9,8 +9,11 @@ from typing import TypeVar
 from kcframe._compiling.bottom_up.backend_setup import BackendSetup
 from kcframe._compiling.bottom_up.simplify import unchanged
 from kcframe._diagrams.engine import Node
+from kcframe._diagrams.rebuild import rebuild
 from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
+from kcframe._diagrams.vtree import Vtree
 from kcframe._model.problem import Problem
+from kcframe._queries.compiled import Compiled
 from kcframe._running import progress
 from kcframe._settings import Settings
 
@@ -20,18 +23,28 @@ T = TypeVar("T")
 class BottomUp:
     """One engine for a whole problem, with no simplification and the first of the orders.
 
-    The engine's variable i is the problem's variable `variables[i]`.
+    The engine's variable i is the problem's variable `variables[i]`. A compiled model keeps its
+    order unless the settings name one, and takes the place of the constraints.
     """
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: Problem | Compiled, settings: Settings) -> None:
+        self._circuit = None
+        if isinstance(problem, Compiled):
+            self._circuit, problem = problem.circuit, problem.problem
+        self._problem = problem
         self._setup = BackendSetup(settings, problem.variables)
         self._reduction = reduction = unchanged(problem)
-        vtree = self._setup.lay_out(reduction.scopes)
+        if self._circuit is None or settings.order or settings.vtree:
+            vtree = self._setup.lay_out(reduction.scopes)
+        else:
+            vtree = Vtree(self._circuit.order)
         self.variables, shape = vtree._restricted(vtree.order)
         self.trace: list[ApplyStep] = []
         observer = Observer(self._combined, self.trace if settings.trace else None)
         self.engine, self._builder = self.run(
-            lambda: self._setup.start(self.variables, shape, reduction.domains, {}, observer)
+            lambda: self._setup.start(
+                self.variables, shape, reduction.domains, {}, observer, settings.node_budget
+            )
         )
         self._uses = Counter(vtree._places[index] for scope in reduction.scopes for index in scope)
         # For each partial result, how many of each unfinished variable's constraints it holds.
@@ -50,7 +63,11 @@ class BottomUp:
         and returns the diagram to go on with.
         """
         self._visit = visit
-        node = self._builder.conjunction(self._reduction.constraints)
+        if self._circuit is None:
+            node = self._builder.conjunction(self._reduction.constraints)
+        else:
+            variables, domains = self._problem.variables, self._reduction.domains
+            node = rebuild(self._circuit, self.engine, self._builder, variables, domains)
         self._builder.forget_literals()
         return node
 

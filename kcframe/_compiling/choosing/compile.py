@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
 from kcframe._compiling.bottom_up.driver import compile_bottom_up
+from kcframe._compiling.choosing import unheeded
 from kcframe._compiling.choosing.candidates import candidates
 from kcframe._compiling.choosing.checks import check_capabilities, completed
-from kcframe._errors import InputError, KcframeWarning, LimitError
+from kcframe._errors import InputError, LimitError
 from kcframe._model.problem import Problem
 from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Compiler, Technique
@@ -31,57 +31,90 @@ def compile(
     progress: Callable[[str, int, int], None] | None = None,
     **options: Unpack[Options],
 ) -> Compiled:
-    """Compile a problem; a model that is already compiled is returned as it is.
+    """Compile a problem. A model that is already compiled only goes through the techniques.
 
     An option that is not given comes from the environment, then from kcframe.toml. `progress` is
     called with a stage, the steps done and the steps in all. Raises LimitError at a limit.
     """
     with listening(progress):
-        return compile_with(problem, resolve(options))
+        return compile_with(problem, settings_from(**options))
 
 
-def compile_with(problem: Problem | Compiled, settings: Settings) -> Compiled:
+def settings_from(**options: Unpack[Options]) -> Settings:
+    """The checked settings that `compile` would work with, given these options."""
+    settings = resolve(options)
+    with disabling(settings.disable):
+        checked = completed(settings)
+        unheeded.warn_of_idle_options(settings)
+    return checked
+
+
+def compile_with(model: Problem | Compiled, settings: Settings) -> Compiled:
+    """`compile` under exactly these settings, whatever the environment and kcframe.toml say."""
     with disabling(settings.disable), blaming_plugins():
         settings = completed(settings)
-        if isinstance(problem, Compiled):
-            return problem
-        if not isinstance(problem, Problem):
-            raise InputError(f"compile needs a Problem, such as load() gives, not {problem!r}")
-        names = candidates(problem, settings)
-        works = [_work(problem, replace(settings, backend=name)) for name in names]
+        if isinstance(model, Compiled):
+            return _transformed(model, settings)
+        if not isinstance(model, Problem):
+            raise InputError(f"compile needs a Problem, such as load() gives, not {model!r}")
+        names = candidates(model, settings)
+        works = [_work(model, replace(settings, backend=name)) for name in names]
         return first_result(works, settings, registry().backend_or_compiler(names[0]).interruptible)
 
 
 def _work(problem: Problem, settings: Settings) -> Callable[[], Compiled]:
     backend = registry().backend_or_compiler(settings.backend)
-    if isinstance(backend, Compiler) and (settings.order or settings.vtree or settings.schedule):
-        warnings.warn(f"{backend.name!r} uses no order, vtree or schedule", KcframeWarning, 4)
     check_capabilities(settings)
-    stage: Stage = backend.compile if isinstance(backend, Compiler) else compile_bottom_up
+    stage: Stage = compile_bottom_up
+    if isinstance(backend, Compiler):
+        unheeded.warn_for_compiler(settings)
+        stage = backend.compile
+    stage = _on_a_copy(stage)
     for name in reversed(settings.techniques):
-        stage = _wrapped(registry().get(Technique, name), stage)
-    return partial(_timed, stage, problem, settings)
+        stage = _on_a_copy(_wrapped(registry().get(Technique, name), stage))
+    return partial(_timed, partial(stage, problem, settings), settings.backend)
 
 
 def _wrapped(technique: Technique, proceed: Stage) -> Stage:
-    # Every stage gets a problem of its own, so that it cannot change its caller's.
-    return lambda problem, settings: technique.apply(
-        problem, settings, lambda given, chosen: proceed(given.copy(), chosen)
-    )
+    return lambda problem, settings: technique.apply(problem, settings, proceed)
 
 
-def _timed(stage: Stage, problem: Problem, settings: Settings) -> Compiled:
+def _on_a_copy(stage: Stage) -> Stage:
+    """No stage can change its caller's problem."""
+    return lambda problem, settings: stage(problem.copy(), settings)
+
+
+def _transformed(model: Compiled, settings: Settings) -> Compiled:
+    unheeded.warn_for_compiled(settings)
+    techniques = [registry().get(Technique, name) for name in reversed(settings.techniques)]
+    if not (transforms := [each.transform for each in techniques if each.transform]):
+        return model
+
+    def work() -> Compiled:
+        result = model
+        for transform in transforms:
+            result = transform(result, settings)
+        return result
+
+    backend = settings.backend
+    interruptible = backend == "auto" or registry().backend_or_compiler(backend).interruptible
+    timed = partial(_timed, work, model.statistics.backend, unless=model)
+    return first_result([timed], settings, interruptible)
+
+
+def _timed(work: Callable[[], Compiled], backend: str, unless: Compiled | None = None) -> Compiled:
     start = time.perf_counter()
     try:
         # The traceback does not leave a child process, so the blame is placed here.
         with blaming_plugins():
-            compiled = stage(problem.copy(), settings)
+            compiled = work()
     except MemoryError:
         raise LimitError("the machine ran out of memory") from None
-    compiled.statistics = replace(
-        compiled.statistics,
-        backend=settings.backend,
-        seconds=time.perf_counter() - start,
-        peak_nodes=max(compiled.statistics.peak_nodes, compiled.nodes),
-    )
+    if compiled is not unless:
+        compiled.statistics = replace(
+            compiled.statistics,
+            backend=backend,
+            seconds=time.perf_counter() - start,
+            peak_nodes=max(compiled.statistics.peak_nodes, compiled.nodes),
+        )
     return compiled

@@ -27,6 +27,7 @@ class SearchTask(Cnf):
         self.splits = splits
         memory = settings.memory
         self.cache_bytes = memory // _CACHE_SHARE if memory else _DEFAULT_CACHE_BYTES
+        self.node_budget = settings.node_budget
         self.tiers = [0] * self.variables
         for index in self.top:
             for literal in self.literals[index]:

@@ -1,0 +1,58 @@
+"""Warnings about settings that nothing is going to read."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+
+from kcframe._errors import KcframeWarning
+from kcframe._plugins.offers import Contender, Technique
+from kcframe._plugins.options import typed_options
+from kcframe._plugins.registry import registry
+from kcframe._settings import Located, Settings, bottom_up_settings
+
+
+def warn_for_compiler(settings: Settings) -> None:
+    """Its backend compiles whole problems, so it has nothing to steer or trace."""
+    unheeded = set(bottom_up_settings(settings)) - _heeded_by_techniques(settings)
+    if unheeded & {"order", "vtree", "schedule"}:
+        _warn(f"{settings.backend!r} uses no order, vtree or schedule")
+    if "trace" in unheeded:
+        _warn(f"{settings.backend!r} makes no applies, so its trace is empty")
+    if "reorder" in unheeded and settings.reorder:
+        _warn(f"the backend {settings.backend!r} cannot reorder")
+
+
+def warn_for_compiled(settings: Settings) -> None:
+    techniques = _techniques(settings)
+    unheeded = [f"the technique {each.name!r}" for each in techniques if not each.transform]
+    heeded = {name for each in techniques if each.transform for name in each.heeds_compiled}
+    given = ["backend"] * (settings.backend != "auto") + bottom_up_settings(settings)
+    if unheeded := unheeded + [name for name in given if name not in heeded]:
+        _warn(f"the model is already compiled, so these have no effect: {', '.join(unheeded)}")
+
+
+def warn_of_idle_options(settings: Settings, also_used: Iterable[str] = ()) -> None:
+    """A file holds options for whenever they are needed, so only arguments are looked at."""
+    given = {key for key, value in settings.options.items() if not isinstance(value, Located)}
+    if not given:
+        return
+    values = typed_options(settings)
+    used = {settings.backend, *settings.techniques, *also_used, *_heeded_by_techniques(settings)}
+    idle = [*registry().all(Technique), *registry().all(Contender) * (settings.backend != "auto")]
+    for offer in (each for each in idle if each.name not in used):
+        for option in offer.options:
+            if (key := f"{offer.name}.{option.name}") in given and values[key] != option.default:
+                _warn(f"{key} has no effect, since {offer.name!r} is not in use")
+
+
+def _techniques(settings: Settings) -> list[Technique]:
+    return [registry().get(Technique, name) for name in settings.techniques]
+
+
+def _heeded_by_techniques(settings: Settings) -> set[str]:
+    return {name for each in _techniques(settings) for name in each.heeds}
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, KcframeWarning, stacklevel=6)
