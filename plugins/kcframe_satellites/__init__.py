@@ -9,11 +9,21 @@ from typing import Any
 from kcframe import Compiled, Problem
 from kcframe.plugin import Form, Option, Settings, Technique, hookimpl
 
+KCFRAME_API = 3
 
-def _apply(problem: Problem, settings: Settings, _proceed: Callable[..., Compiled]) -> Compiled:
-    from kcframe_satellites._launching import compile_system
 
-    return compile_system(problem, settings)
+def _apply(
+    problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
+) -> Compiled:
+    from kcframe_satellites._choosing import from_problem
+
+    return from_problem(problem, settings, proceed)
+
+
+def _transform(compiled: Compiled, settings: Settings) -> Compiled:
+    from kcframe_satellites._choosing import from_compiled
+
+    return from_compiled(compiled, settings)
 
 
 def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
@@ -32,6 +42,8 @@ def kcframe_techniques() -> list[Technique]:
             _apply,
             requires=frozenset({"ordered"}),
             replaces=True,
+            transform=_transform,
+            heeds_compiled=frozenset({"backend", "order", "vtree", "reorder"}),
             options=(
                 Option("on_the_fly", True, "launch variables during compilation, not only after"),
                 Option("thrifty", True, "launch whatever shrinks the system, not all passive ones"),

@@ -14,28 +14,30 @@ from kcframe_satellites._system import SatelliteSystem
 
 Node = Any
 
-# Sifting and launching take turns for as long as a round leaves less than this share of the nodes.
+# Sifting and launching take turns for as long as a round leaves less than this share of the size.
 _WORTHWHILE = 0.95
-# Later applies multiply the nucleus's nodes, so an early launch may cost a few more than it saves.
-_SLACK_ON_THE_FLY = 2
+# A launch may add this many more nodes and arcs than it saves: what is left of the nucleus sifts
+# better, and later applies multiply its nodes.
+_SLACK = 6
 # Each try reads the whole nucleus, so trying every variable takes square time. After reading this
 # many nodes and variables, on the fly and again at the end, the rest stay.
 _MOST_WORK = 8_000_000
 
 
-def compile_system(problem: Problem, settings: Settings) -> Compiled:
-    session, options = BottomUp(problem, settings), settings.options
+def launched(model: Problem | Compiled, settings: Settings) -> SatelliteSystem:
+    """From a problem on the fly, if that is allowed; from a compiled model, Algorithm 1."""
+    problem = model if isinstance(model, Problem) else model.problem
+    session, options = BottomUp(model, settings), settings.options
     launcher = _Launcher(session, problem, options["satellites.thrifty"])
 
-    def work() -> Compiled:
+    def work() -> SatelliteSystem:
         nucleus = session.conjoin_all(
             launcher.on_the_fly if options["satellites.on_the_fly"] else None
         )
         skeleton = launcher.skeleton(launcher.finish(nucleus))
         orbit = [session.variables[place] for place in launcher.orbit]
-        return SatelliteSystem(
-            problem, skeleton, orbit, Statistics(peak_nodes=session.engine.peak_nodes())
-        )
+        statistics = Statistics(peak_nodes=session.engine.peak_nodes(), trace=tuple(session.trace))
+        return SatelliteSystem(problem, skeleton, orbit, statistics)
 
     return session.run(work)
 
@@ -63,7 +65,7 @@ class _Launcher:
         self._complete.update(complete)
         if not complete or self._is_tired:
             return nucleus
-        return self._launch_passive(nucleus, _SLACK_ON_THE_FLY)
+        return self._launch_passive(nucleus, from_top=False)
 
     def finish(self, nucleus: Node) -> Node:
         self._complete.update(range(len(self._sizes)))
@@ -71,11 +73,11 @@ class _Launcher:
         size = math.inf
         while True:
             self._retry_at.clear()
-            nucleus = self._launch_passive(nucleus, 0)
+            nucleus = self._launch_passive(nucleus, from_top=self._thrifty)
             if self._thrifty:
                 self._tighten(nucleus)
                 for variable in self._staying(nucleus):
-                    nucleus = self._tried(nucleus, variable, 0, passive=False)
+                    nucleus = self._tried(nucleus, variable, passive=False)
             self._session.polish()
             before, size = size, self._size([nucleus, *self._definitions(self.orbit)])
             if not self._thrifty or self._is_tired or size >= before * _WORTHWHILE:
@@ -123,16 +125,18 @@ class _Launcher:
         present = set(circuit.arrays()[0])
         return [variable for variable in reversed(circuit.order) if variable in present]
 
-    def _launch_passive(self, nucleus: Node, slack: int) -> Node:
+    def _launch_passive(self, nucleus: Node, *, from_top: bool) -> Node:
         forest, (root,) = self._planted([nucleus])
         size = forest.size([root])
-        for variable in reversed(forest.passive_variables(root)):
+        passive = forest.passive_variables(root)
+        # From the top, those that stay can define the ones below them.
+        for variable in passive if from_top else reversed(passive):
             if variable in self._complete and size >= self._retry_at.get(variable, 0):
                 self._retry_at[variable] = 2 * size
-                nucleus = self._tried(nucleus, variable, slack, passive=True)
+                nucleus = self._tried(nucleus, variable, passive=True)
         return nucleus
 
-    def _tried(self, nucleus: Node, variable: int, slack: int, *, passive: bool) -> Node:
+    def _tried(self, nucleus: Node, variable: int, *, passive: bool) -> Node:
         """The nucleus without the variable if it goes into orbit, and else as it was."""
         if self._is_tired:
             return nucleus
@@ -154,13 +158,19 @@ class _Launcher:
             # Forgetting may have set off a reordering.
             if variable not in forest.passive_variables(old):
                 return nucleus
-            definitions = forest.weak_definition(old, variable)
+            if self._thrifty:
+                definitions = forest.smallest_definition(old, variable, [new])
+            else:
+                definitions = forest.weak_definition(old, variable)
         else:
             values = range(self._sizes[variable])
             cofactors = [engine.condition(nucleus, variable, value) for value in values]
             forest, (old, new, *allowing) = self._planted([nucleus, smaller, *cofactors])
             definitions, stale = [forest.minimised(each, new) for each in allowing], []
-        most = forest.size([old, *stale]) + slack - 1 if self._thrifty else math.inf
+        root = 1 + sum(each != Circuit.FALSE for each in definitions)
+        most = (
+            forest.size([old, *stale]) + _SLACK * passive - root - 1 if self._thrifty else math.inf
+        )
         for each in stale:
             if forest.size([new, *definitions]) > most:
                 return nucleus

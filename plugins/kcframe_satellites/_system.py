@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
 from typing import Any
 
 from kcframe import Compiled, Problem, Statistics, Variable
-from kcframe.plugin import Choices, Circuit, Solution, Value
+from kcframe.plugin import Circuit, Selection, Solution, Value
 from kcframe_satellites._kernel import System
 
 
@@ -18,11 +17,17 @@ def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) 
     labels, widths, children, values = arrays
     sizes = [len(variable.values) for variable in problem.variables]
     skeleton = Circuit(sizes, details["order"], labels, widths, children, values, details["root"])
-    return SatelliteSystem(problem, skeleton, details["orbit"], Statistics())
+    system = SatelliteSystem(problem, skeleton, details["orbit"], Statistics())
+    # Where it is a plain circuit, the first query checks that it is decomposable.
+    system.is_consistent()
+    return system
 
 
 class SatelliteSystem(Compiled):
-    """Weights, costs and projections run on the plain diagram, rebuilt when first needed."""
+    """Weights, costs and projections run on the plain diagram, rebuilt when first needed.
+
+    With no variable in orbit the skeleton is that diagram, and may be any circuit.
+    """
 
     form = "satellites"
 
@@ -32,14 +37,14 @@ class SatelliteSystem(Compiled):
         self._skeleton, self._orbit = skeleton, sorted(set(orbit))
         labels, widths, _, _ = skeleton.arrays()
         # The AND that holds the parts together is not part of the system.
-        self._joints = widths[-1] if labels and labels[-1] == Circuit.AND else 0
-        nucleus = self._system.nucleus_size()
+        self._joints = widths[-1] if orbit and labels and labels[-1] == Circuit.AND else 0
+        nucleus = self._system.nucleus_size() if orbit else self.nodes
         details = {
             "nucleus_nodes": nucleus,
             "satellite_nodes": self.nodes - nucleus,
             "in_orbit": len(self._orbit),
         }
-        super().__init__(problem, None, replace(statistics, details=details))
+        super().__init__(problem, None if orbit else skeleton, replace(statistics, details=details))
 
     @property
     def nodes(self) -> int:
@@ -51,63 +56,37 @@ class SatelliteSystem(Compiled):
         """Arcs that do not lead to false."""
         return self._skeleton.edges - self._joints
 
-    def is_consistent(self, assume: Choices | None = None) -> bool:
-        """Conjoins the nucleus with the assumed variables' satellites only."""
-        masks = self.masks(assume)
-        narrowed = [index for index in self._orbit if index in masks]
-        return (
-            all(masks.values())
-            and self._system.conjoined(narrowed, self._flags(masks), False)[1] != Circuit.FALSE
-        )
+    @property
+    def orbit(self) -> list[Variable]:
+        """The variables that have left the nucleus."""
+        return [self.variables[index] for index in self._orbit]
 
-    def domains(
-        self, assume: Choices | None = None, *, budget: Any = None
-    ) -> dict[str, list[Value]]:
-        """Conditions the nucleus, then tests each satellite against it."""
-        if budget is not None:
-            return super().domains(assume, budget=budget)
-        masks = self.masks(assume)
-        flags = self._flags(masks)
-        valid = iter(self._system.valid_values(flags) if all(masks.values()) else bytes(len(flags)))
-        return {each.name: list(compress(each.values, valid)) for each in self.variables}
+    @property
+    def nucleus(self) -> Compiled:
+        """The model with the variables in orbit forgotten, so that they are free in it."""
+        if not self._orbit:
+            return Compiled(self.problem, self._skeleton)
+        return Compiled(self.problem, self._conjoined([], {}))
 
-    def count(self, assume: Choices | None = None, *, over: Iterable[str] | None = None) -> int:
-        """Only satellites that are assumed, or that allow several values, take part."""
-        if over is not None or self.problem.projection is not None:
-            return super().count(assume, over=over)
-        core, pinned, _ = self._core(assume)
-        return core.count(pinned)
+    @property
+    def satellites(self) -> dict[str, Compiled]:
+        """For each variable in orbit, its satellite. With the nucleus they make up the model."""
+        sizes, order, arrays = self._skeleton.sizes, self._skeleton.order, self._skeleton.arrays()
+        labels, widths, children, values = arrays
+        roots = {label: node for node, label in enumerate(labels, start=2)}
 
-    def solutions(
-        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
-    ) -> Iterator[Solution]:
-        """As `count`; the other satellites then fill in their variables."""
-        if over is not None or self.problem.projection is not None:
-            return super().solutions(assume, over=over)
-        core, pinned, determined = self._core(assume)
-        return (self._completed(each, determined) for each in core.solutions(pinned))
+        def satellite(index: int) -> Compiled:
+            root = roots.get(index, min(self._skeleton.root, Circuit.TRUE))
+            circuit = Circuit(sizes, order, labels, widths, children, values, root)
+            return Compiled(self.problem, circuit)
 
-    def sample(
-        self,
-        n: int = 1,
-        assume: Choices | None = None,
-        *,
-        seed: int | None = None,
-        weighted: bool = True,
-        over: Iterable[str] | None = None,
-    ) -> list[Solution]:
-        """As `solutions`, unless it is by weight."""
-        if (
-            over is not None
-            or self.problem.projection is not None
-            or (weighted and self.problem.has_weights)
-        ):
-            return super().sample(n, assume, seed=seed, weighted=weighted, over=over)
-        core, pinned, determined = self._core(assume)
-        return [
-            self._completed(each, determined)
-            for each in core.sample(n, pinned, seed=seed, weighted=False)
-        ]
+        return {each.name: satellite(each.index) for each in self.orbit}
+
+    def selection_for(
+        self, masks: Mapping[int, int], shown: Sequence[Variable] | None
+    ) -> Selection | None:
+        """See `Compiled`."""
+        return _Chosen(self, masks) if self._orbit and shown is None else None
 
     def flatten(self, query: str) -> Circuit:
         """See `Compiled`."""
@@ -116,11 +95,8 @@ class SatelliteSystem(Compiled):
     def pack(self) -> tuple[dict[str, Any], list[array[int]]]:
         """See `Compiled`."""
         skeleton = self._skeleton
-        return {
-            "order": skeleton.order,
-            "root": skeleton.root,
-            "orbit": self._orbit,
-        }, skeleton.arrays()
+        details = {"order": skeleton.order, "root": skeleton.root, "orbit": self._orbit}
+        return details, skeleton.arrays()
 
     def picture(self) -> tuple[Circuit, Sequence[Variable]]:
         """See `Compiled`."""
@@ -137,34 +113,69 @@ class SatelliteSystem(Compiled):
     def _ambiguous(self) -> set[int]:
         return set(filter(self._system.is_ambiguous, self._orbit))
 
-    def _flags(self, masks: dict[int, int]) -> bytes:
+    def _flags(self, masks: Mapping[int, int]) -> bytes:
         return b"".join(
             bytes(masks[index] >> at & 1 for at in range(size)) if index in masks else b"\1" * size
             for index, size in enumerate(self._skeleton.sizes)
         )
 
-    def _conjoined(self, included: Sequence[int], masks: dict[int, int]) -> Circuit:
+    def _conjoined(self, included: Sequence[int], masks: Mapping[int, int]) -> Circuit:
         arrays, root = self._system.conjoined(included, self._flags(masks), True)
         return Circuit(self._skeleton.sizes, self._skeleton.order, *arrays, root)
 
-    def _core(self, assume: Choices | None) -> tuple[Compiled, dict[str, list[Value]], list[int]]:
+
+class _Chosen(Selection):
+    """Only satellites that are assumed, or that allow several values, join the nucleus."""
+
+    def __init__(self, form: SatelliteSystem, masks: Mapping[int, int]) -> None:
+        self._form, self._masks = form, masks
+
+    def exists(self) -> bool:
+        form = self._form
+        narrowed = [index for index in form._orbit if index in self._masks]
+        return form._system.conjoined(narrowed, form._flags(self._masks), False)[1] != Circuit.FALSE
+
+    def open_values(self) -> Sequence[int]:
+        return self._form._system.valid_values(self._form._flags(self._masks))
+
+    def count(self) -> int:
+        core, pinned, _ = self._core()
+        return core.count(pinned, over=self._names)
+
+    def solutions(self) -> Iterable[Sequence[int]]:
+        core, pinned, determined = self._core()
+        return self._completed(core.solutions(pinned, over=self._names), determined)
+
+    def sample(self, n: int, seed: int | None, weighted: bool) -> Iterable[Sequence[int]] | None:
+        if weighted:
+            return None
+        core, pinned, determined = self._core()
+        drawn = core.sample(n, pinned, seed=seed, weighted=False, over=self._names)
+        return self._completed(drawn, determined)
+
+    @property
+    def _names(self) -> list[str]:
+        return [variable.name for variable in self._form.variables]
+
+    def _core(self) -> tuple[Compiled, dict[str, list[Value]], list[int]]:
         """A model with as many solutions under the given choices, and what it leaves out."""
-        masks, variables = self.masks(assume), self.variables
-        included = self._ambiguous.union(masks.keys() & self._orbit)
-        determined = [index for index in self._orbit if index not in included]
+        form, masks, variables = self._form, self._masks, self._form.variables
+        included = form._ambiguous.union(masks.keys() & form._orbit)
+        determined = [index for index in form._orbit if index not in included]
         pinned = {
             variables[index].name: [
                 v for at, v in enumerate(variables[index].values) if mask >> at & 1
             ]
-            for index, mask in (masks | dict.fromkeys(determined, 1)).items()
+            for index, mask in {**masks, **dict.fromkeys(determined, 1)}.items()
         }
-        return Compiled(self.problem, self._conjoined(sorted(included), masks)), pinned, determined
+        return Compiled(form.problem, form._conjoined(sorted(included), masks)), pinned, determined
 
-    def _completed(self, solution: Solution, determined: Sequence[int]) -> Solution:
-        variables = self.variables
-        positions = [variable.position(solution[variable.name]) for variable in variables]
-        for index, at in zip(
-            determined, self._system.completion(positions, determined), strict=True
-        ):
-            solution[variables[index].name] = variables[index].values[at]
-        return solution
+    def _completed(
+        self, solutions: Iterable[Solution], determined: Sequence[int]
+    ) -> Iterator[list[int]]:
+        for solution in solutions:
+            positions = [each.position(solution[each.name]) for each in self._form.variables]
+            completion = self._form._system.completion(positions, determined)
+            for index, position in zip(determined, completion, strict=True):
+                positions[index] = position
+            yield positions

@@ -1,3 +1,4 @@
+import os
 import random
 from collections import Counter
 
@@ -7,7 +8,19 @@ import kcframe
 import kcframe.testing
 from kcframe.testing import brute_force, random_problem
 from kcframe_satellites._kernel import Forest
-from support import CORPUS, DATA, answer, as_set, check_walk, expected, needs_corpus, refusal, run
+from support import (
+    BACKENDS,
+    CORPUS,
+    DATA,
+    answer,
+    as_set,
+    chain,
+    check_walk,
+    expected,
+    needs_corpus,
+    refusal,
+    run,
+)
 
 ORDERED = ["mdd", "cudd"]
 PLAIN = {"order": "input", "reorder": False, "simplify": False}
@@ -170,3 +183,55 @@ def test_circuits_are_no_larger_than_in_the_paper(circuit, most_nodes):
     compiled = system(kcframe.load(CORPUS / name))
     assert compiled.count() == int(expected(name)["count"])
     assert compiled.nodes <= most_nodes
+
+
+@pytest.mark.parametrize("thrifty", [False, True])
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_compiled_or_saved_model_is_satellised(backend, thrifty):
+    in_orbit = 0
+    for problem in map(random_problem, range(60)):
+        kcframe.compile(problem, backend=backend).save("plain.kcd")
+        compiled = system(plain := kcframe.load("plain.kcd"), thrifty=thrifty)
+        assert as_set(compiled.solutions()) == as_set(brute_force(problem))
+        assert not thrifty or compiled.size <= plain.size
+        assert system(compiled) is compiled
+        in_orbit += len(compiled.orbit)
+    assert in_orbit > (0 if thrifty else 20)
+
+
+@pytest.mark.parametrize("backend", ORDERED)
+def test_a_system_is_never_larger_than_the_plain_form(backend):
+    for problem in map(random_problem, range(150)):
+        assert (
+            system(problem, backend=backend).size <= kcframe.compile(problem, backend=backend).size
+        )
+
+
+@pytest.mark.parametrize("thrifty", [False, True])
+def test_the_nucleus_and_the_satellites_make_up_the_model(thrifty):
+    for problem in map(random_problem, range(80)):
+        compiled, manager = system(problem, thrifty=thrifty), kcframe.Manager(problem)
+        names = [variable.name for variable in compiled.orbit]
+        whole = manager.build(compiled.nucleus)
+        assert whole == manager.build(problem).forget(names) and list(compiled.satellites) == names
+        for name, satellite in compiled.satellites.items():
+            part = manager.build(satellite)
+            assert part == part.forget(set(names) - {name})
+            whole &= part
+        assert whole == manager.build(problem)
+
+
+def test_the_applies_are_traced():
+    problem, _ = chain(6)
+    assert len(system(problem, trace=True, thrifty=False).statistics.trace) == 4
+    assert system(problem, trace=True).statistics.trace
+
+
+@needs_corpus
+def test_the_saved_renault_is_smaller():
+    plain = kcframe.compile(problem := kcframe.load(CORPUS / "renault/big.xml"), backend="mdd")
+    plain.save("plain.kcd")
+    for compiled in system(problem), system(plain):
+        compiled.save("system.kcd")
+        assert compiled.size < 0.9 * plain.size
+        assert os.path.getsize("system.kcd") < 0.9 * os.path.getsize("plain.kcd")

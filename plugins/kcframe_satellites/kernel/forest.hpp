@@ -62,6 +62,13 @@ class Forest {
     return listed;
   }
 
+  // Their nodes and arcs together.
+  size_t size(const Ints& roots) const {
+    size_t size = 0;
+    for (int32_t node : below(roots)) size += 1 + nodes().starts[node + 1] - nodes().starts[node];
+    return size;
+  }
+
  private:
   Ints order_, level_of_;
 };

@@ -61,10 +61,8 @@ NB_MODULE(_kernel, module) {
       .def(nb::init<Ints, const Ints&>())
       .def("add", &add)
       .def("nodes", &listed)
-      .def(
-          "size",
-          [](const Forest& forest, const Ints& roots) { return forest.below(roots).size(); },
-          Unlocked())
+      .def("size", &Forest::size, Unlocked())
+      .def("smallest_definition", &smallest_definition, Unlocked())
       .def("variables", &variables_below, Unlocked())
       .def("passive_variables", &passive_variables, Unlocked())
       .def("weak_definition", &weak_definition, Unlocked())
