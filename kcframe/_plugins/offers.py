@@ -115,6 +115,8 @@ class Technique(Offer):
     _: KW_ONLY
     requires: frozenset[str] = frozenset()
     """The capabilities that the backend must have."""
+    prefers: frozenset[str] = frozenset()
+    """Capabilities that `auto` looks for first."""
     replaces: bool = False
     """Whether it may run the backend itself, so that no technique can come after it."""
     excludes: frozenset[str] = frozenset()

@@ -1,4 +1,4 @@
-"""Symmetry reduction: the top-down search, with its cache looked up modulo a permutation."""
+"""Symmetry reduction: parts that differ by a permutation of variables and values are shared."""
 
 from __future__ import annotations
 
@@ -9,11 +9,21 @@ from typing import Any
 from kcframe import Compiled, Problem
 from kcframe.plugin import Form, Option, Settings, Technique, hookimpl
 
+KCFRAME_API = 3
 
-def _apply(problem: Problem, settings: Settings, _proceed: Callable[..., Compiled]) -> Compiled:
-    from kcframe_symmetry._compiled import compile_symmetric
 
-    return compile_symmetric(problem, settings)
+def _apply(
+    problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
+) -> Compiled:
+    from kcframe_symmetry._finding import from_problem
+
+    return from_problem(problem, settings, proceed)
+
+
+def _transform(compiled: Compiled, settings: Settings) -> Compiled:
+    from kcframe_symmetry._finding import from_compiled
+
+    return from_compiled(compiled, settings)
 
 
 def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
@@ -28,15 +38,17 @@ def kcframe_techniques() -> list[Technique]:
     return [
         Technique(
             "symmetry",
-            "share parts of the diagram that differ by a permutation of literals",
+            "share parts of the diagram that differ by a permutation of variables and values",
             _apply,
-            requires=frozenset({"search"}),
+            prefers=frozenset({"search"}),
+            transform=_transform,
             replaces=True,
             options=(
                 Option("free", (), "variables that no permutation moves, so they can be assumed"),
                 Option("top", (), "variables to decide first; by default the projection"),
                 Option("fbdd", False, "make no AND nodes"),
-                Option("effort", 100, "rounds of colour refinement for one component"),
+                Option("effort", 100, "how hard to look for a permutation"),
+                Option("thrifty", True, "keep only permutations that shrink the whole"),
                 Option("unfold_limit", 1_000_000, "most nodes when a query must unfold"),
             ),
         )

@@ -1,28 +1,16 @@
-"""A decision diagram on Boolean variables, with permutations on its arcs and its root.
-
-Literal 2v + b says that variable v has the value b. A permutation maps each variable that it moves
-to the literal that replaces its positive one; only the variables below it are listed.
-"""
+"""A circuit with permutations on its arcs and its root."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 from kcframe.plugin import Circuit, CircuitBuilder
+from kcframe_symmetry._permutations import Numbering, Permutation
 
-Permutation = Mapping[int, int]
 Node = tuple[int, list[tuple[int, int]]]
-
-
-def image(permutation: Permutation, literal: int) -> int:
-    positive = permutation.get(literal >> 1)
-    return literal if positive is None else positive ^ (~literal & 1)
-
-
-def composed(outer: Permutation, inner: Permutation) -> Permutation:
-    return {**outer, **{variable: image(outer, literal) for variable, literal in inner.items()}}
 
 
 @dataclass(frozen=True)
@@ -38,6 +26,23 @@ class Diagram:
     @cached_property
     def permute(self) -> int:
         return len(self.skeleton.sizes) - 1
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return Numbering(self.skeleton.sizes[:-1])
+
+    @cached_property
+    def uses(self) -> list[int]:
+        """The permutation's number for each node that has one."""
+        labels, widths, _, values = self.skeleton.arrays()
+        firsts = zip(labels, accumulate(widths, initial=0), strict=False)
+        return [values[first] for label, first in firsts if label == self.permute]
+
+    @cached_property
+    def entries(self) -> int:
+        """Of all the permutations in use, as they are stored."""
+        used = (self.permutations[number] for number in set(self.uses))
+        return sum(1 for each in used for _ in self.numbering.entries(each))
 
     @cached_property
     def nodes(self) -> list[Node]:
@@ -57,8 +62,8 @@ class Diagram:
             if label == self.permute:
                 _require(len(arcs) == 1 and arcs[0][0] < len(self.permutations), "one-permutation")
                 below = _moved(below, self.permutations[arcs[0][0]], free, top)
-            elif label != Circuit.AND:
-                _require(label >= 0 and not below >> label & 1, "read-once")
+            elif label >= 0:
+                _require(not below >> label & 1, "read-once")
                 # A forced value is no decision, and may stand anywhere.
                 _require(len(arcs) == 1 or bool(top >> label & 1) or not below & top, "precedence")
                 below |= 1 << label
@@ -66,17 +71,16 @@ class Diagram:
         return scopes
 
     def negated(self) -> Diagram:
-        """Swaps the terminals; there must be no AND node."""
+        """Swaps the terminals; there must be no AND or OR node."""
         builder = CircuitBuilder(self.skeleton.sizes)
-        made = [Circuit.TRUE, Circuit.FALSE]
+        made, sizes = [Circuit.TRUE, Circuit.FALSE], self.numbering.sizes
         for label, arcs in self.nodes[2:]:
             if label == self.permute:
                 made.append(builder.decide(label, {arcs[0][0]: made[arcs[0][1]]}))
             else:
                 children = dict(arcs)
-                made.append(
-                    builder.decide(label, [made[children.get(b, Circuit.FALSE)] for b in (0, 1)])
-                )
+                negated = [made[children.get(at, Circuit.FALSE)] for at in range(sizes[label])]
+                made.append(builder.decide(label, negated))
         skeleton = builder.finish(made[self.skeleton.root], self.skeleton.order)
         # Forced values become real decisions, so the top variables no longer come first.
         return Diagram(skeleton, self.permutations, self.free, ())
@@ -89,12 +93,12 @@ def _require(holds: bool, condition: str) -> None:
 
 def _moved(scope: int, permutation: Permutation, free: int, top: int) -> int:
     sources = targets = 0
-    for variable, literal in permutation.items():
-        _require(not (free >> variable | free >> (literal >> 1)) & 1, "symmetry-freeness")
-        _require(top >> variable & 1 == top >> (literal >> 1) & 1, "precedence")
+    for variable, (target, _) in permutation.items():
+        _require(not (free >> variable | free >> target) & 1, "symmetry-freeness")
+        _require(top >> variable & 1 == top >> target & 1, "precedence")
         if scope >> variable & 1:
             sources |= 1 << variable
-            targets |= 1 << (literal >> 1)
+            targets |= 1 << target
     moved = scope ^ sources | targets
     _require(moved.bit_count() == scope.bit_count(), "one-to-one")
     return moved

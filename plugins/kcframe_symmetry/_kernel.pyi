@@ -1,6 +1,9 @@
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
-from kcframe.plugin import SearchTask
+from kcframe.plugin import Circuit, SearchTask
+
+Built: TypeAlias = tuple[int, tuple[bytes, bytes, bytes, bytes], list[int], list[int]]
 
 def compile(
     search: Callable[[SearchTask, object], tuple[int, list[int]]],
@@ -8,4 +11,5 @@ def compile(
     fixed: Sequence[int],
     rounds: int,
     /,
-) -> tuple[list[int], int, tuple[bytes, bytes, bytes, bytes], list[int], list[int]]: ...
+) -> tuple[list[int], Built]: ...
+def merge(circuit: Circuit, kinds: Sequence[int], price: float, work: int, /) -> Built: ...

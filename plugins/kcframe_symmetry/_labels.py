@@ -11,19 +11,25 @@ _MOVES_SHOWN = 6
 def labels_for(
     diagram: Diagram, variables: Sequence[Variable], literals: Sequence[Sequence[int]]
 ) -> list[Variable]:
-    names = [f"auxiliary {number + 1}" for number in range(diagram.permute)]
-    for variable, row in zip(variables, literals, strict=True):
-        for value, literal in zip(variable.values, row, strict=True):
-            if literal & 1:
-                names[literal >> 1] = variable.name if value is True else f"{variable.name}={value}"
-    spelled = []
-    for number, permutation in enumerate(diagram.permutations, start=1):
-        moves = [f"{names[v]}→{'¬' * (~to & 1)}{names[to >> 1]}" for v, to in permutation.items()]
-        spelled.append(
-            " ".join([f"({number})", *moves[:_MOVES_SHOWN], *["…"] * (len(moves) > _MOVES_SHOWN)])
-        )
+    numbering = diagram.numbering
     # A problem each, since these names need not be distinct.
-    return [
-        *(Problem().boolean(name) for name in names),
-        Problem().variable("permute", [*spelled, ""]),
-    ]
+    labels = [Problem().boolean(f"auxiliary {number + 1}") for number in range(diagram.permute)]
+    for variable, row in zip(variables, literals, strict=True):
+        places = [numbering.places[each] for each in row]
+        if len(row) == numbering.sizes[places[0][0]] and places[0][0] == places[-1][0]:
+            labels[places[0][0]] = variable
+            continue
+        for value, (own, _) in zip(variable.values, places, strict=True):
+            labels[own] = Problem().boolean(f"{variable.name}={value}")
+
+    def spelled(number: int) -> str:
+        own, at = numbering.places[number]
+        name, value = labels[own].name, labels[own].values[at]
+        return f"{'¬' * (not value)}{name}" if labels[own].is_boolean else f"{name}={value}"
+
+    texts = []
+    for number, permutation in enumerate(diagram.permutations, start=1):
+        moves = [f"{spelled(a)}→{spelled(b)}" for a, b in numbering.entries(permutation)]
+        more = ["…"] * (len(moves) > _MOVES_SHOWN)
+        texts.append(" ".join([f"({number})", *moves[:_MOVES_SHOWN], *more]))
+    return [*labels, Problem().variable("permute", [*texts, ""])]

@@ -12,7 +12,17 @@ import kcframe.testing
 from kcframe.plugin import CircuitBuilder
 from kcframe.testing import brute_force, random_problem
 from kcframe_symmetry._diagram import Diagram
-from support import CORPUS, DATA, ROOT, answer, as_set, expected, needs_corpus, refusal, run
+from support import (
+    BACKENDS,
+    CORPUS,
+    DATA,
+    ROOT,
+    answer,
+    as_set,
+    expected,
+    needs_corpus,
+    run,
+)
 
 
 def symmetric(problem, **options):
@@ -182,7 +192,8 @@ def test_the_checker_finds_each_fault(permutation, free, top, shape, condition):
         else builder.conjoin([builder.decide(0, [0, 1]), moved])
     )
     with pytest.raises(ValueError, match=condition):
-        _ = Diagram(builder.finish(root, range(4)), [permutation], free, top).scopes
+        moves = {v: (to >> 1, (~to & 1, to & 1)) for v, to in permutation.items()}
+        _ = Diagram(builder.finish(root, range(4)), [moves], free, top).scopes
 
 
 def test_the_command_line(write):
@@ -190,9 +201,7 @@ def test_the_command_line(write):
     found = answer("compile", model, "--with", "symmetry")
     assert (found["count"], found["backend"], found["permutation_entries"]) == ("9", "ddg", 2)
     assert "→" in run("draw", model, "--with", "symmetry").stdout
-    assert "needs a backend with search" in refusal(
-        "count", model, "--with", "symmetry", "--backend", "mdd"
-    )
+    assert answer("count", model, "--with", "symmetry", "--backend", "mdd")["count"] == "9"
 
 
 def test_a_file_of_format_version_1():
@@ -232,3 +241,73 @@ def test_the_planning_corpus():
         compiled = symmetric(kcframe.load(path))
         compiled.check()
         assert compiled.count() == int(expected(f"planning/{path.name}")["count"])
+
+
+def different(size):
+    problem = kcframe.Problem()
+    problem.add(kcframe.AllDifferent(problem.variable(f"x{i}", range(size)) for i in range(size)))
+    return problem
+
+
+def disguised_tables(seed):
+    """One random table twice, with other variables and values, on either side of a switch."""
+    generator, problem = random.Random(seed), kcframe.Problem()
+    switch, variables = problem.boolean("s"), [problem.variable(n, range(4)) for n in "abcd"]
+    rows = [generator.choices(range(4), k=3) for _ in range(14)]
+    for side in switch, ~switch:
+        names = [generator.sample(range(4), 4) for _ in range(3)]
+        renamed = ([each[at] for each, at in zip(names, row, strict=True)] for row in rows)
+        problem.add(side | kcframe.Table(variables[generator.randrange(2) :][:3], renamed))
+    return problem
+
+
+@pytest.mark.parametrize("thrifty", [False, True])
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_merging_a_finished_circuit_agrees_with_brute_force(backend, thrifty):
+    permuted = 0
+    for seed, problem in enumerate([*PROBLEMS, *map(disguised_tables, range(20)), different(4)]):
+        generator, solutions = random.Random(seed), brute_force(problem)
+        free = [v.name for v in problem.variables if generator.random() < 0.15]
+        top = [v.name for v in problem.variables if generator.random() < 0.5]
+        options = {"ddg.top": top} if backend == "ddg" and seed % 2 else {}
+        plain = kcframe.compile(problem, backend=backend, options=options)
+        symmetric(plain, free=free, thrifty=thrifty).save("direct.kcd")
+        direct = kcframe.load("direct.kcd")
+        permuted += direct.statistics.details["permutations"] > 0
+        assert not thrifty or direct.size <= plain.size
+        assume = {name: generator.choices(problem[name].values, k=2) for name in free}
+        left = [s for s in solutions if all(s[name] in kept for name, kept in assume.items())]
+        for over in [None, top] if options and top else [None]:
+            shown = {tuple((n, v) for n, v in s.items() if not over or n in over) for s in left}
+            assert direct.count(assume, over=over) == len(shown)
+            assert as_set(direct.solutions(assume, over=over)) == shown
+            assert not left or tuple(direct.sample(1, assume, over=over)[0].items()) in shown
+        unfolding = symmetric(plain, thrifty=thrifty, unfold_limit=10_000)
+        guess = {v.name: generator.choice(v.values) for v in problem.variables}
+        assert unfolding.is_solution(guess) == (guess in solutions)
+        assert unfolding.value_counts() == plain.value_counts()
+    assert permuted > 30
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_it_is_never_larger_than_the_plain_form(backend):
+    for problem in PROBLEMS:
+        compiled = kcframe.compile(problem, backend=backend, techniques=["symmetry"])
+        assert compiled.size <= kcframe.compile(problem, backend=backend).size
+
+
+def test_all_different_halves_on_mdd_and_is_sampled_uniformly():
+    compiled = kcframe.compile(different(8), backend="mdd", techniques=["symmetry"])
+    assert compiled.count() == math.factorial(8)
+    assert 2 * compiled.size <= kcframe.compile(different(8), backend="mdd").size
+    small = symmetric(kcframe.compile(different(4), backend="mdd"), thrifty=False)
+    seen = Counter(tuple(each.values()) for each in small.sample(4800, seed=0))
+    # The 0.999 quantile of chi-squared with 23 degrees of freedom.
+    assert len(seen) == 24 and sum((times - 200) ** 2 / 200 for times in seen.values()) < 49.8
+    small.draw("picture.dot")
+    assert "→" in Path("picture.dot").read_text()
+
+
+def test_the_searchs_options_are_not_ignored_on_other_backends():
+    with pytest.warns(kcframe.KcframeWarning, match="symmetry.fbdd has no effect"):
+        symmetric(kcframe.compile(different(3)), fbdd=True)

@@ -24,6 +24,8 @@ def candidates(problem: Problem, settings: Settings) -> list[str]:
     able = [offer for offer in registry().all(Contender) if needed <= offer.capabilities]
     if steered := bottom_up_settings(settings):
         able = [offer for offer in able if isinstance(offer, Backend)] or able
+    preferred = {capability for each in techniques for capability in each.prefers}
+    able = [offer for offer in able if preferred <= offer.capabilities] or able
     ranked = _by_suitability(able, problem, settings) or _stand_ins(able)
     if not ranked:
         what = f" that has {', '.join(sorted(needed))}" if needed else ""

@@ -1,5 +1,4 @@
-// The search's output when components are looked up modulo a permutation. A permutation is a
-// decision on one extra variable, with one arc whose value is the permutation's number.
+// The search's output when components are looked up modulo a permutation.
 #pragma once
 
 #include <kcframe/builder.hpp>
@@ -7,6 +6,7 @@
 #include <optional>
 #include <unordered_map>
 
+#include "permutations.hpp"
 #include "residual.hpp"
 
 namespace kcframe::symmetry {
@@ -15,17 +15,13 @@ class Matcher : public search::Output {
  public:
   Matcher(int32_t variables, std::vector<uint64_t> colours, bool chains, int32_t rounds,
           size_t most_bytes)
-      : builder(sizes_for(variables)),
+      : builder(Ints(variables, 2)),
         colours_(std::move(colours)),
-        permute_(variables),
         chains_(chains),
         rounds_(rounds),
         bytes_left_(static_cast<int64_t>(most_bytes)) {}
 
-  Builder builder;
-  // For each permutation its number of entries, and for each entry a variable and the literal that
-  // takes the place of its positive one.
-  Ints lengths, entries;
+  PermutingBuilder builder;
 
   void begin(const Formula& formula) override { residual_.emplace(formula, std::move(colours_)); }
 
@@ -79,12 +75,6 @@ class Matcher : public search::Output {
     int32_t node;
   };
 
-  static Ints sizes_for(int32_t variables) {
-    Ints sizes(variables, 2);
-    sizes.push_back(1 << 29);
-    return sizes;
-  }
-
   int32_t guarded(Literal literal, int32_t node) {
     return builder.decide(literal >> 1, {{literal & 1, node}});
   }
@@ -95,31 +85,21 @@ class Matcher : public search::Output {
   }
 
   int32_t permuted(const Known& known, const Ints& labels) {
-    std::vector<std::pair<int32_t, Literal>> moved;
+    Entries moved;
     for (size_t at = 0; at < labels.size(); ++at)
       if (Literal from = known.labels[at]; from != labels[at])
-        moved.emplace_back(from >> 1, labels[at] ^ (~from & 1));
-    if (moved.empty() || known.node <= kTrue) return known.node;
+        moved.emplace_back(from | 1, labels[at] ^ (~from & 1));
     std::sort(moved.begin(), moved.end());
-    Ints flat;
-    for (auto [variable, literal] : moved) flat.insert(flat.end(), {variable, literal});
-    auto [number, is_new] = numbers_.try_emplace(flat, static_cast<int32_t>(lengths.size()));
-    if (is_new) {
-      lengths.push_back(static_cast<int32_t>(moved.size()));
-      entries.insert(entries.end(), flat.begin(), flat.end());
-    }
-    return builder.decide(permute_, {{number->second, known.node}});
+    return builder.permuted(known.node, moved);
   }
 
   std::vector<uint64_t> colours_;
   std::optional<Residual> residual_;
-  int32_t permute_;
   bool chains_;
   int32_t rounds_;
   int64_t bytes_left_;
   std::unordered_map<uint64_t, std::vector<Known>> unlabelled_;  // by signature
   std::unordered_map<uint64_t, Known> labelled_;                 // by the hash of the renamed edges
-  std::unordered_map<Ints, int32_t, VectorHash> numbers_;
   Pulse pulse_;
 };
 

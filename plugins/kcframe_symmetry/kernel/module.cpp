@@ -1,5 +1,6 @@
-// Python's view of the symmetric lookups that a backend's top-down search is run with.
+// Python's view of the two ways to find symmetries: during a search, and in a finished circuit.
 #include "matcher.hpp"
+#include "merging.hpp"
 
 using namespace kcframe;
 using namespace kcframe::search;
@@ -17,7 +18,12 @@ NB_MODULE(_kernel, module) {
                               !nb::cast<bool>(task.attr("splits")), rounds,
                               nb::cast<size_t>(task.attr("cache_bytes")) / 2);
     nb::object found = search(task, nb::capsule(static_cast<Output*>(&matcher), Output::kCapsule));
-    return nb::make_tuple(found[1], found[0], arrays_of(matcher.builder.circuit()), matcher.lengths,
-                          matcher.entries);
+    return nb::make_tuple(found[1], matcher.builder.result(nb::cast<int32_t>(found[0])));
+  });
+  module.def("merge", [](nb::handle given, const Ints& kinds, double price, uint64_t work) {
+    Circuit circuit = circuit_of(given);
+    require(kinds.size() == circuit.sizes.size(), "one kind per variable is needed");
+    symmetry::PermutingBuilder out(circuit.sizes);
+    return out.result(unlocked([&] { return symmetry::merge(circuit, kinds, price, work, out); }));
   });
 }

@@ -1,0 +1,97 @@
+"""Finding symmetries during a search or in a finished circuit, and keeping the smallest result."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from kcframe import Compiled, KcframeWarning, LimitError, Problem, UnsupportedError
+from kcframe.plugin import Circuit, Compiler, SearchTask, Settings, offers
+from kcframe_symmetry import _kernel
+from kcframe_symmetry._compiled import SymmetricDiagram, skeleton_sizes, unpermuted
+from kcframe_symmetry._diagram import Diagram
+from kcframe_symmetry._permutations import Numbering
+
+if TYPE_CHECKING:
+    from kcframe_symmetry._kernel import Built
+
+# What a permutation's entry must be expected to save. The estimate is rough, so several are tried.
+_PRICES = (0.5, 1.0, 2.0)
+# Merging may take this much work for each unit of effort, and one unit more for each node and arc.
+_WORK_PER_EFFORT = 100_000
+
+
+def from_problem(
+    problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
+) -> Compiled:
+    options = settings.options
+    search = next((each.search for each in offers(Compiler) if each.name == settings.backend), None)
+    if search is None:
+        return from_compiled(proceed(problem, settings), settings)
+    found = _searched(problem, settings, search)
+    if options["symmetry.top"] or options["symmetry.fbdd"] or not options["symmetry.thrifty"]:
+        return found
+    # The search's diagram keeps the clauses' extra variables, and takes permutations at any price.
+    try:
+        plain = proceed(problem, replace(settings, node_budget=found.size))
+    except LimitError:
+        return found
+    return min(found, from_compiled(plain, settings), key=lambda each: each.size)
+
+
+def from_compiled(compiled: Compiled, settings: Settings) -> Compiled:
+    if isinstance(compiled, SymmetricDiagram):
+        return compiled
+    if not compiled.exact:
+        raise UnsupportedError(
+            "symmetry cannot be applied to an approximation: it is not the model"
+        )
+    options, problem, circuit = settings.options, compiled.problem, compiled.circuit
+    for name in filter(options.get, ("symmetry.top", "symmetry.fbdd")):
+        message = f"{name} has no effect on a finished circuit; it needs a backend with search"
+        warnings.warn(message, KcframeWarning, stacklevel=2)
+    free, top = {problem[name].index for name in options["symmetry.free"]}, set(circuit.top)
+    kinds = [~each if each in free else each in top for each in range(len(circuit.sizes))]
+    work = _effort(settings) * (_WORK_PER_EFFORT + circuit.nodes + circuit.edges)
+    limit, thrifty = options["symmetry.unfold_limit"], options["symmetry.thrifty"]
+    forms = [unpermuted(problem, circuit, limit)] * thrifty
+    for price in _PRICES if thrifty else [0]:
+        built = _kernel.merge(circuit, kinds, price, work)
+        diagram = _diagram(circuit.sizes, circuit.order, built, free, top)
+        forms.append(SymmetricDiagram(problem, diagram, None, limit))
+    best = min(forms, key=lambda each: each.size)
+    best.statistics = replace(compiled.statistics, details=best.statistics.details)
+    return best
+
+
+def _searched(
+    problem: Problem,
+    settings: Settings,
+    search: Callable[[SearchTask, object], tuple[int, list[int]]],
+) -> Compiled:
+    options = settings.options
+    top, fbdd = options["symmetry.top"], options["symmetry.fbdd"]
+    task = SearchTask(problem, settings, top=top, splits=not fbdd)
+    literals = [[2 * abs(each) - 2 + (each > 0) for each in row] for row in task.literals]
+
+    def bits_of(indexes: Iterable[int]) -> set[int]:
+        return {literal >> 1 for index in indexes for literal in literals[index]}
+
+    free = bits_of(problem[name].index for name in options["symmetry.free"])
+    order, built = _kernel.compile(search, task, sorted(free), _effort(settings))
+    diagram = _diagram([2] * task.variables, order, built, free, bits_of(task.top))
+    return SymmetricDiagram(problem, diagram, literals, options["symmetry.unfold_limit"])
+
+
+def _effort(settings: Settings) -> int:
+    return int(max(0, min(settings.options["symmetry.effort"], 1 << 30)))
+
+
+def _diagram(
+    sizes: Sequence[int], order: Sequence[int], built: Built, free: set[int], top: set[int]
+) -> Diagram:
+    root, arrays, lengths, entries = built
+    skeleton = Circuit(skeleton_sizes(sizes, len(lengths)), [*order, len(sizes)], *arrays, root)
+    return Diagram(skeleton, Numbering(sizes).permutations(lengths, entries), free, top)
