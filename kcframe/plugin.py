@@ -39,6 +39,7 @@ from kcframe._plugins.offers import (
     Structure,
     Technique,
     VtreeShape,
+    deferred,
 )
 from kcframe._plugins.registry import offers, registered
 from kcframe._queries.results import Choices, Solution
@@ -93,6 +94,7 @@ __all__ = [
     "Vtree",
     "VtreeShape",
     "compile_with",
+    "deferred",
     "export_ordered",
     "hookimpl",
     "include_folder",

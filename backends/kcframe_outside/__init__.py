@@ -35,12 +35,14 @@ def kcframe_compilers() -> list[Compiler]:
             "d4",
             "d4's d-DNNF compiler; gives the count alone",
             _d4,
+            counts_only=True,
             unavailable=partial(_unavailable, "py_d4", "d4solver"),
         ),
         Compiler(
             "tididi",
             "tididi-cnf's tree decision diagrams; gives the count alone",
             _tididi,
+            counts_only=True,
             unavailable=partial(_unavailable, "tididi_cnf", "tididi-cnf"),
         ),
     ]

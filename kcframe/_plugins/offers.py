@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -24,6 +25,12 @@ if TYPE_CHECKING:
     from kcframe._queries.compiled import Compiled
     from kcframe._queries.results import Choice
     from kcframe._settings import Settings
+
+
+def deferred(target: str) -> Callable[..., Any]:
+    """The function "module:name", imported on its first call, so that start-up stays short."""
+    module, _, name = target.partition(":")
+    return lambda *arguments: getattr(import_module(module), name)(*arguments)
 
 
 @dataclass(eq=False, repr=False)
@@ -76,6 +83,8 @@ class Contender(Offer):
     """Whether Ctrl-C gets through its long calls; if not, it compiles in a child process."""
     suits: Callable[[Problem, Settings], float] = lambda *_: 0
     """How well a problem suits it, from 0 (leave it out) to 1. `auto` races the best two."""
+    counts_only: bool = False
+    """Whether its result has no circuit, so that no technique can use it."""
 
 
 @dataclass(eq=False, repr=False)
@@ -127,6 +136,10 @@ class Technique(Offer):
     """The settings, and the other techniques' names, that it has a use for on any backend."""
     heeds_compiled: frozenset[str] = frozenset()
     """The settings that `transform` has a use for, such as "backend" and "order"."""
+
+    def runs_on(self, backend: Contender) -> bool:
+        """Whether the backend has what it needs."""
+        return self.requires <= backend.capabilities and not backend.counts_only
 
 
 @dataclass(eq=False, repr=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from importlib import import_module
 from operator import attrgetter
@@ -29,7 +29,7 @@ from kcframe._plugins.offers import (
     Technique,
     VtreeShape,
 )
-from kcframe._settings import disabled_by_default
+from kcframe._settings import Settings, disabled_by_default
 
 T = TypeVar("T", bound=Offer)
 WithArgument = TypeVar("WithArgument", Order, VtreeShape, Schedule)
@@ -205,9 +205,10 @@ def _reason(error: BaseException) -> str:
     return reason
 
 
-def offers(kind: type[T]) -> list[T]:
-    """The usable offers of one class, from all plugins."""
-    return [offer for offer in registry().all(kind) if not why_unavailable(offer)]
+def offers(kind: type[T], settings: Settings | None = None) -> list[T]:
+    """The usable offers of one class, from all plugins but those that the settings disable."""
+    with nullcontext() if settings is None else disabling(settings.disable):
+        return [offer for offer in registry().all(kind) if not why_unavailable(offer)]
 
 
 @contextmanager

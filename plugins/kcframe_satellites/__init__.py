@@ -2,34 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable
-from typing import Any
-
-from kcframe import Compiled, Problem
-from kcframe.plugin import Form, Option, Settings, Technique, hookimpl
+from kcframe.plugin import Form, Option, Technique, deferred, hookimpl
 
 KCFRAME_API = 3
-
-
-def _apply(
-    problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
-) -> Compiled:
-    from kcframe_satellites._choosing import from_problem
-
-    return from_problem(problem, settings, proceed)
-
-
-def _transform(compiled: Compiled, settings: Settings) -> Compiled:
-    from kcframe_satellites._choosing import from_compiled
-
-    return from_compiled(compiled, settings)
-
-
-def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
-    from kcframe_satellites._system import unpack
-
-    return unpack(problem, details, arrays)
 
 
 @hookimpl
@@ -39,10 +14,10 @@ def kcframe_techniques() -> list[Technique]:
         Technique(
             "satellites",
             "move variables out of the diagram into small satellites",
-            _apply,
+            deferred(f"{__name__}._choosing:from_problem"),
             requires=frozenset({"ordered"}),
             replaces=True,
-            transform=_transform,
+            transform=deferred(f"{__name__}._choosing:from_compiled"),
             heeds_compiled=frozenset({"backend", "order", "vtree", "reorder"}),
             options=(
                 Option("on_the_fly", True, "launch variables during compilation, not only after"),
@@ -55,4 +30,6 @@ def kcframe_techniques() -> list[Technique]:
 @hookimpl
 def kcframe_forms() -> list[Form]:
     """Offer the saved form."""
-    return [Form("satellites", "a nucleus-satellites system", _unpack)]
+    return [
+        Form("satellites", "a nucleus-satellites system", deferred(f"{__name__}._system:unpack"))
+    ]

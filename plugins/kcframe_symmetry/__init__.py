@@ -2,34 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable
-from typing import Any
-
-from kcframe import Compiled, Problem
-from kcframe.plugin import Form, Option, Settings, Technique, hookimpl
+from kcframe.plugin import Form, Option, Technique, deferred, hookimpl
 
 KCFRAME_API = 3
-
-
-def _apply(
-    problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
-) -> Compiled:
-    from kcframe_symmetry._finding import from_problem
-
-    return from_problem(problem, settings, proceed)
-
-
-def _transform(compiled: Compiled, settings: Settings) -> Compiled:
-    from kcframe_symmetry._finding import from_compiled
-
-    return from_compiled(compiled, settings)
-
-
-def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
-    from kcframe_symmetry._compiled import unpack
-
-    return unpack(problem, details, arrays)
 
 
 @hookimpl
@@ -39,9 +14,9 @@ def kcframe_techniques() -> list[Technique]:
         Technique(
             "symmetry",
             "share parts of the diagram that differ by a permutation of variables and values",
-            _apply,
+            deferred(f"{__name__}._finding:from_problem"),
             prefers=frozenset({"search"}),
-            transform=_transform,
+            transform=deferred(f"{__name__}._finding:from_compiled"),
             replaces=True,
             options=(
                 Option("free", (), "variables that no permutation moves, so they can be assumed"),
@@ -58,4 +33,10 @@ def kcframe_techniques() -> list[Technique]:
 @hookimpl
 def kcframe_forms() -> list[Form]:
     """Offer the saved form."""
-    return [Form("symmetric", "a decision diagram with permutations on its arcs", _unpack)]
+    return [
+        Form(
+            "symmetric",
+            "a decision diagram with permutations on its arcs",
+            deferred(f"{__name__}._compiled:unpack"),
+        )
+    ]

@@ -38,6 +38,10 @@ def check_capabilities(settings: Settings) -> None:
                 f"the technique {technique.name!r} needs a backend with "
                 f"{', '.join(sorted(missing))}, which {settings.backend!r} lacks"
             )
+        if not technique.runs_on(backend):
+            raise UnsupportedError(
+                f"the technique {technique.name!r} needs a circuit; {backend.name!r} only counts"
+            )
 
 
 def _techniques(settings: Settings) -> list[Technique]:
