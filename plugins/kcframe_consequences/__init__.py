@@ -1,11 +1,27 @@
 """Consequence finding: all minimal domain consequences, which for Booleans are prime implicates."""
 
-from kcframe.plugin import Command, Form, Option, hookimpl
-from kcframe_consequences._command import run
-from kcframe_consequences._consequences import Consequences, unpack
-from kcframe_consequences._finding import consequences
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kcframe.plugin import Command, Form, Option, Technique, deferred, hookimpl
+
+if TYPE_CHECKING:
+    from kcframe_consequences._consequences import Consequences
+    from kcframe_consequences._finding import consequences
 
 __all__ = ["Consequences", "consequences"]
+
+KCFRAME_API = 3
+
+
+def __getattr__(name: str) -> object:
+    # Every run of kcframe imports this module, and few need the rest.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from kcframe_consequences import _finding
+
+    return getattr(_finding, name)
 
 
 @hookimpl
@@ -18,14 +34,40 @@ def kcframe_commands() -> list[Command]:
         Option("max_length", -1, "Keep those on at most this many variables."),
         Option("conflicts", False, "List each one's complement, a maximal domain conflict."),
         Option("implicants", False, "Find the prime implicants instead."),
-        Option("method", "diagram", "diagram, or distribution."),
+        Option("method", "", "diagram, the default, or distribution."),
         Option("output", "", "Save the set, as a .kcd file."),
     )
     summary = "Find every minimal rule that the model implies, or the conflicts among assumptions."
-    return [Command("consequences", summary, run, flags=flags)]
+    return [Command("consequences", summary, deferred(f"{__name__}._command:run"), flags=flags)]
+
+
+@hookimpl
+def kcframe_techniques() -> list[Technique]:
+    """Offer `consequences`."""
+    options = (
+        Option("method", "diagram", "how to find them", choices=("diagram", "distribution")),
+        Option("implicants", False, "find the prime implicants instead"),
+        Option("steps", 100_000, "past this, find them only when they are asked for", minimum=0),
+    )
+    return [
+        Technique(
+            "consequences",
+            "add every minimal rule that the model implies",
+            deferred(f"{__name__}._technique:apply"),
+            transform=deferred(f"{__name__}._technique:transform"),
+            heeds_compiled=frozenset({"backend"}),
+            options=options,
+        )
+    ]
 
 
 @hookimpl
 def kcframe_forms() -> list[Form]:
-    """Offer the saved form."""
-    return [Form("consequences", "a set of consequences or implicants", unpack)]
+    """Offer the saved forms."""
+    alone, with_model = (
+        deferred(f"{__name__}.{module}:unpack") for module in ("_consequences", "_technique")
+    )
+    return [
+        Form("consequences", "a set of consequences or implicants", alone),
+        Form("model-with-consequences", "a circuit with such a set", with_model),
+    ]

@@ -11,19 +11,6 @@ from kcframe_consequences._consequences import Consequences
 from kcframe_consequences._finding import find
 from kcframe_consequences._wording import conjunction
 
-_PASSED_ON = (
-    "backend",
-    "order",
-    "vtree",
-    "schedule",
-    "reorder",
-    "simplify",
-    "seed",
-    "techniques",
-    "options",
-    "disable",
-)
-
 
 def run(
     model: Problem | Compiled, assume: Choices, settings: Settings, flags: dict[str, Any]
@@ -34,10 +21,11 @@ def run(
         for text in flags["over"]
         for name in ([text] if text in problem else text.split(","))
     ]
-    if not isinstance(model, Consequences):
-        options = {name: getattr(settings, name) for name in _PASSED_ON}
-        model = find(model, flags["method"], flags["implicants"], options)
-    elif flags["implicants"] and not model.implicants:
+    method = flags["method"] or settings.options["consequences.method"]
+    implicants = flags["implicants"] or settings.options["consequences.implicants"]
+    if not isinstance(model, Consequences) or model.form != Consequences.form:
+        model = find(model, method, implicants, settings)
+    elif implicants and not model.implicants:
         raise InputError("the file holds consequences, not implicants")
     found = model
     if over or flags["max_length"] >= 0:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from kcframe import Compiled, Problem, UnsupportedError
-from kcframe.plugin import Choices, Value
+from kcframe import Compiled, Problem, UnsupportedError, Variable
+from kcframe.plugin import Choices, Selection, Value
 from kcframe_consequences._wording import conjunction, rule
 
 # An element, and the numbers of the nodes without and with it. Node 0 has no set, node 1 has the
@@ -17,7 +17,14 @@ Row = tuple[int, int, int]
 Domains = dict[str, list[Value]]
 
 
-def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
+class SetTable(NamedTuple):
+    order: Sequence[int]
+    """The variables, whose values are the elements in turn."""
+    rows: Sequence[Row]
+    root: int
+
+
+def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Consequences:
     rows = list(zip(*arrays, strict=True))
     order, root = details["order"], details["root"]
     elements = sum(len(variable.values) for variable in problem.variables)
@@ -37,7 +44,7 @@ def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) 
     ):
         raise ValueError("the order or the root is wrong")
     return Consequences(
-        problem, order, rows, root, bool(details["implicants"]), bool(details["complete"])
+        problem, SetTable(order, rows, root), bool(details["implicants"]), bool(details["complete"])
     )
 
 
@@ -51,30 +58,22 @@ class Consequences(Compiled):
     form = "consequences"
 
     def __init__(
-        self,
-        problem: Problem,
-        order: Sequence[int],
-        rows: Sequence[Row],
-        root: int,
-        implicants: bool,
-        complete: bool,
+        self, problem: Problem, table: SetTable | None, implicants: bool, complete: bool
     ) -> None:
         super().__init__(problem, None)
         self.implicants = implicants
         """Whether these are prime implicants; they are kept as the negation's consequences."""
-        self._order, self._rows, self._root, self._complete = order, rows, root, complete
-        variables = [problem.variables[index] for index in order]
-        self._elements = [(each, at) for each in variables for at in range(len(each.values))]
+        self._found, self._complete = table, complete
 
     @property
     def nodes(self) -> int:
         """Those of the zero-suppressed diagram."""
-        return len(self._rows)
+        return len(self._found.rows) if self._found else 0
 
     @property
     def edges(self) -> int:
         """Arcs that lead to some set."""
-        return sum(1 + bool(without) for _, without, _ in self._rows)
+        return sum(1 + bool(without) for _, without, _ in self._found.rows) if self._found else 0
 
     @cached_property
     def total(self) -> int:
@@ -130,24 +129,29 @@ class Consequences(Compiled):
             made[state] = numbers.setdefault(row, len(numbers) + 2) if made[high] else made[low]
             pending.pop()
         fewer = Consequences(
-            self.problem, self._order, list(numbers), made[start], self.implicants, False
+            self.problem,
+            SetTable(self._table().order, list(numbers), made[start]),
+            self.implicants,
+            False,
         )
         fewer.statistics = self.statistics
         return fewer
 
-    def is_consistent(self, assume: Choices | None = None) -> bool:
-        """Choices conflict exactly when they rule out all the values of some consequence."""
-        masks = self._choices(assume)
-        violated = [False, True]
-        for element, without, within in self._rows:
-            violated.append(
-                violated[without] or (violated[within] and self._is_excluded(element, masks))
-            )
-        return all(masks.values()) and not violated[self._root]
+    def figures(self) -> dict[str, int | str | None]:
+        """See `Compiled`."""
+        total = str(self.total) if self._found else None
+        return super().figures() | {"implicants" if self.implicants else "consequences": total}
+
+    def selection_for(
+        self, masks: Mapping[int, int], shown: Sequence[Variable] | None
+    ) -> Selection | None:
+        """See `Compiled`."""
+        return _Tested(self, masks)
 
     def minimal_conflicts(self, assume: Choices) -> list[list[str]]:
         """Every minimal set of the chosen variables whose choices have no solution together."""
-        masks = self._choices(assume)
+        self._check_complete()
+        masks = self.masks(assume)
         families: list[Collection[frozenset[int]]] = [(), (frozenset(),)]
         for element, without, within in self._rows:
             family = families[without]
@@ -165,17 +169,33 @@ class Consequences(Compiled):
     def pack(self) -> tuple[dict[str, Any], list[array[int]]]:
         """See `Compiled`."""
         details = {
-            "order": self._order,
+            "order": self._table().order,
             "root": self._root,
             "implicants": self.implicants,
             "complete": self._complete,
         }
         return details, [array("i", (row[column] for row in self._rows)) for column in range(3)]
 
-    def _choices(self, assume: Choices | None) -> dict[int, int]:
+    def _table(self) -> SetTable:
+        assert self._found is not None
+        return self._found
+
+    @property
+    def _rows(self) -> Sequence[Row]:
+        return self._table().rows
+
+    @property
+    def _root(self) -> int:
+        return self._table().root
+
+    @cached_property
+    def _elements(self) -> list[tuple[Variable, int]]:
+        variables = map(self.variables.__getitem__, self._table().order)
+        return [(each, at) for each in variables for at in range(len(each.values))]
+
+    def _check_complete(self) -> None:
         if self.implicants or not self._complete:
             raise UnsupportedError("testing choices needs all of a model's consequences")
-        return self.masks(assume)
 
     def _is_excluded(self, element: int, masks: Mapping[int, int]) -> bool:
         variable, position = self._elements[element]
@@ -232,6 +252,21 @@ class Consequences(Compiled):
             ]
             for each in map(self.variables.__getitem__, sorted(positions))
         }
+
+
+class _Tested(Selection):
+    def __init__(self, found: Consequences, masks: Mapping[int, int]) -> None:
+        self._found, self._masks = found, masks
+
+    def exists(self) -> bool:
+        """Choices conflict exactly when they rule out all the values of some consequence."""
+        found, violated = self._found, [False, True]
+        found._check_complete()
+        for element, without, within in found._rows:
+            violated.append(
+                violated[without] or (violated[within] and found._is_excluded(element, self._masks))
+            )
+        return not violated[found._root]
 
 
 def _minimal(sets: Collection[frozenset[int]]) -> list[frozenset[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import Any
@@ -12,10 +13,17 @@ from kcframe.plugin import Families
 Family = Any
 
 
+class OutOfStepsError(Exception):
+    pass
+
+
 class Finder:
     """A set stands for a clause: some variable takes one of the values in it."""
 
-    def __init__(self, families: Families, order: Sequence[Variable]) -> None:
+    def __init__(
+        self, families: Families, order: Sequence[Variable], most_steps: float = math.inf
+    ) -> None:
+        self._steps_left = most_steps
         self._families, self._order = families, order
         starts = accumulate((len(variable.values) for variable in order), initial=0)
         self._starts = {v.index: start for v, start in zip(order, starts, strict=False)}
@@ -42,6 +50,7 @@ class Finder:
                 # With no value left out, the clause is a tautology.
                 return families.empty if left_out is None else self.from_diagram(left_out)
             if (value, left_out) not in known:
+                self._step()
                 wider = children[value] if left_out is None else left_out | children[value]
                 without = clauses(value + 1, wider)
                 needs_it = families.difference(clauses(value + 1, left_out), without)
@@ -77,12 +86,18 @@ class Finder:
         if family in (families.empty, families.unit):
             return families.unit if family == families.empty else families.empty
         if (family, trivial) not in self._distributed:
+            self._step()
             element, without, within = families.split(family)
             others = self.distributed(without, trivial)
             avoiding = families.product(others, self.distributed(within, trivial), trivial)
             both = families.node(element, avoiding, families.unsubsumed(others, avoiding))
             self._distributed[family, trivial] = families.unsubsumed(both, trivial)
         return self._distributed[family, trivial]
+
+    def _step(self) -> None:
+        self._steps_left -= 1
+        if self._steps_left < 0:
+            raise OutOfStepsError
 
     def _paths(self, diagram: Diagram) -> Family:
         """The diagram as a disjunction of terms, in which each value is taken."""

@@ -6,9 +6,21 @@ import pytest
 
 import kcframe
 from kcframe.testing import brute_force, random_problem
+from kcframe_approximate import approximate
 from kcframe_consequences import consequences
 from kcframe_consequences._methods import Finder
-from support import CORPUS, DATA, ROOT, answer, expected, needs_corpus, refusal, run
+from support import (
+    BACKENDS,
+    BICYCLE,
+    CORPUS,
+    DATA,
+    ROOT,
+    answer,
+    expected,
+    needs_corpus,
+    refusal,
+    run,
+)
 
 WITH_FAMILIES = ["mdd", "cudd"]
 SMALL = [
@@ -149,8 +161,8 @@ def test_a_huge_set_is_counted_and_listed_lazily():
 
 def test_what_is_refused():
     problem = random_problem(0)
-    with pytest.raises(kcframe.UnsupportedError, match="'sdd' has no families of sets"):
-        consequences(problem, backend="sdd")
+    with pytest.raises(kcframe.UnsupportedError, match="need a backend with families of sets"):
+        consequences(problem, backend="sdd", disable=["mdd", "cudd"])
     with pytest.raises(kcframe.UnsupportedError, match="needs all of a model's consequences"):
         consequences(problem).only(max_length=1).is_consistent()
     with pytest.raises(kcframe.UnsupportedError, match="Consequences does not support count"):
@@ -201,3 +213,46 @@ def test_a_file_of_format_version_1():
 )
 def test_prime_implicates_in_the_corpus(name):
     assert answer("consequences", CORPUS / name)["count"] == expected(name)["prime_implicates"]
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_any_backend_compiles_for_the_function_and_the_technique(backend):
+    for seed, problem in enumerate(map(random_problem, range(25))):
+        rules = set(consequences(problem).rules())
+        found = consequences(problem, backend=backend)
+        assert (found.total, found.statistics.backend) == (len(rules), backend)
+        options = {"consequences.steps": 1000 * (seed % 2)}
+        model = kcframe.compile(
+            problem, backend=backend, techniques=["consequences"], options=options
+        )
+        model.save("model.kcd")
+        for each in model, kcframe.load("model.kcd"):
+            assert each.count() == len(brute_force(problem))
+            assert set(each.rules()) == rules
+            assert each.figures() == {"consequences": str(len(rules))}
+
+
+def test_the_technique_says_when_it_has_put_the_finding_off():
+    found = answer("compile", BICYCLE, "--with=consequences")
+    assert (found["count"], found["consequences"]) == ("481", "63")
+    found = answer("compile", BICYCLE, "--with=consequences", "--set=consequences.steps=5")
+    assert (found["count"], found["consequences"]) == ("481", None)
+    assert kcframe.load(DATA / "version-1-model-with-consequences.kcd").total == 63
+
+
+def test_no_setting_is_ignored(write, hard):
+    with pytest.raises(kcframe.KcframeWarning, match="no use for symmetry"):
+        consequences(random_problem(0), method="distribution", techniques=["symmetry"])
+    write("kcframe.toml", "timeout = 0.5")
+    with pytest.raises(kcframe.LimitError, match=r"time limit of 0\.5 s"):
+        consequences(kcframe.load(hard), method="distribution")
+
+
+def test_a_bound_does_not_pass_for_the_model():
+    bounds = approximate(kcframe.load(BICYCLE), max_nodes=8)
+    for model in bounds, bounds.relaxed, bounds.restricted:
+        with pytest.raises(kcframe.UnsupportedError, match="approximation"):
+            consequences(model)
+        for technique in "consequences", "satellites", "symmetry":
+            with pytest.raises(kcframe.UnsupportedError, match="approximation"):
+                kcframe.compile(model, techniques=[technique])
