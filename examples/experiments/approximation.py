@@ -144,7 +144,7 @@ class Showroom:
         products: Products,
         generator: random.Random,
     ) -> tuple[list[float], int, list[float]]:
-        """For Init, InitP and ApxP the chance of a dead end; the depth of exactness; step times."""
+        """For Init and each helper the chance of a dead end; the depth of exactness; step times."""
         left, chances, times, inexact = products, [], [], 0
         choices: dict[str, int] = {}
         while len(left) > 1:
@@ -177,19 +177,22 @@ def configuration(shared: Path, models: int, sessions: int) -> None:
         for _ in range(models):
             constraints, products = showroom.draw(count, generator)
             pruning = ApproximateConfigurator(showroom.base, constraints, max_nodes=0)
+            papers = ApproximateConfigurator(showroom.base, constraints, probing=False)
             start = time.perf_counter()
             refining = ApproximateConfigurator(showroom.base, constraints, max_nodes=5000)
             opening = time.perf_counter() - start
             runs = [
-                showroom.session([pruning, refining], products, generator) for _ in range(sessions)
+                showroom.session([pruning, papers, refining], products, generator)
+                for _ in range(sessions)
             ]
-            chances = [100 * mean(run[0][at] for run in runs) for at in range(3)]
+            chances = [100 * mean(run[0][at] for run in runs) for at in range(4)]
             steps = [1000 * each for run in runs for each in run[2]]
             depth = mean(run[1] for run in runs)
             figures.append(
                 [refining.nodes, *chances, depth, 1000 * opening, mean(steps), max(steps)]
             )
         medians = [median(column) for column in zip(*figures, strict=True)]
+        medians.insert(5, max(each[4] for each in figures))
         medians.insert(4, max(each[3] for each in figures))
         rows.append(
             [
@@ -197,11 +200,12 @@ def configuration(shared: Path, models: int, sessions: int) -> None:
                 *map(
                     format,
                     medians,
-                    [",.0f", ".1f", ".2f", ".3f", ".3f", ".2f", ".0f", ".1f", ".0f"],
+                    [",.0f", ".1f", ".2f", *[".3f"] * 4, ".2f", ".0f", ".1f", ".0f"],
                 ),
             ]
         )
-    header = ["m", "nodes", "Init, %", "InitP, %", "ApxP, %", "worst ApxP", "exact after"]
+    header = ["m", "nodes", "Init, %", "InitP, %", "ApxP, %", "worst"]
+    header += ["with probing, %", "worst", "exact after"]
     print_table([*header, "opening, ms", "mean step", "longest step"], rows)
 
 

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from array import array
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from kcframe import Compiled, Problem
-from kcframe.plugin import Answer, Choices, Command, Form, Option, Settings, hookimpl
+from kcframe.plugin import (
+    Command,
+    Form,
+    Option,
+    Technique,
+    deferred,
+    hookimpl,
+)
 
 if TYPE_CHECKING:
     from kcframe_approximate._approximating import approximate
@@ -17,7 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = ["ApproximateConfigurator", "Approximation", "Guarantee", "PathStates", "approximate"]
 
-KCFRAME_API = 2
+KCFRAME_API = 3
 
 _HOMES = {
     "ApproximateConfigurator": "_configurator",
@@ -35,20 +40,6 @@ def __getattr__(name: str) -> object:
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
-def _run(
-    model: Problem | Compiled, assume: Choices, settings: Settings, flags: dict[str, Any]
-) -> Answer:
-    from kcframe_approximate._command import run
-
-    return run(model, assume, settings, flags)
-
-
-def _unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) -> Compiled:
-    from kcframe_approximate._approximation import unpack
-
-    return unpack(problem, details, arrays)
-
-
 @hookimpl
 def kcframe_commands() -> list[Command]:
     """Offer `approximate`."""
@@ -61,10 +52,45 @@ def kcframe_commands() -> list[Command]:
         Option("output", "", "Save the approximation, as a .kcd file."),
     )
     summary = "Bound the count and the best cost, when the exact diagram is too large."
-    return [Command("approximate", summary, _run, flags=flags, takes_costs=True)]
+    return [
+        Command(
+            "approximate",
+            summary,
+            deferred(f"{__name__}._command:run"),
+            flags=flags,
+            takes_costs=True,
+        )
+    ]
+
+
+@hookimpl
+def kcframe_techniques() -> list[Technique]:
+    """Offer `approximate`."""
+    methods = "approximate", "precise", "top-down"
+    options = (
+        Option("max_nodes", 10_000, "the most nodes for each diagram", minimum=0),
+        Option("threshold", 0.0, "stop refining at this distance between paths", minimum=0),
+        Option("method", "approximate", "how to refine", choices=methods),
+        Option("exact_start", True, "let the backend first compile the constraints that fit"),
+    )
+    return [
+        Technique(
+            "approximate",
+            "bounds from two diagrams within a budget; exact if the model fits",
+            deferred(f"{__name__}._technique:apply"),
+            transform=deferred(f"{__name__}._technique:transform"),
+            options=options,
+        )
+    ]
 
 
 @hookimpl
 def kcframe_forms() -> list[Form]:
     """Offer the saved form."""
-    return [Form("approximation", "a relaxed and a restricted diagram", _unpack)]
+    return [
+        Form(
+            "approximation",
+            "a relaxed and a restricted diagram",
+            deferred(f"{__name__}._approximation:unpack"),
+        )
+    ]

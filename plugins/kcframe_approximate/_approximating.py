@@ -4,11 +4,25 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
 
-from kcframe import Compiled, Constraint, InputError, Problem, Statistics, UnsupportedError, all_of
-from kcframe.plugin import Circuit
+from kcframe import (
+    Compiled,
+    Constraint,
+    InputError,
+    KcframeWarning,
+    Problem,
+    Statistics,
+    UnsupportedError,
+    all_of,
+    run_limited,
+)
+from kcframe.plugin import Circuit, Settings, Sum, compile_with, settings_from
 from kcframe_approximate._approximation import Approximation, Guarantee, Subset, Superset, plain
 from kcframe_approximate._deadline import Deadline
 from kcframe_approximate._kernel import DiagramRule, SumRule, Workpiece
@@ -16,6 +30,7 @@ from kcframe_approximate._layout import Layout, ordered_manager
 from kcframe_approximate._relaxing import Relaxer
 from kcframe_approximate._restricting import Restrictor
 from kcframe_approximate._rules import Part, RuleMaker, conjuncts
+from kcframe_approximate._start import Proceed, Start, exact_start
 
 _METHODS = "approximate", "precise", "top-down"
 
@@ -28,30 +43,84 @@ def approximate(
     seconds: float | None = None,
     threshold: float | Fraction = 0,
     method: str = "approximate",
-    order: str | None = None,
-    seed: int = 0,
+    **options: Any,
 ) -> Approximation:
     """Bounds on a model with `extra` constraints: the best found within the budgets.
 
     An earlier approximation as the model is refined further. With no budget and threshold 0 the
     result is exact. `method` is "approximate" (falling thresholds), "precise" (one constraint after
-    another, at the threshold) or "top-down" (semantic caching alone).
+    another, at the threshold) or "top-down" (semantic caching alone). `options` are those of
+    `kcframe.compile`; if they steer a backend, it first compiles the constraints that fit.
     """
-    start, deadline = time.perf_counter(), Deadline.within_limits(seconds)
-    if method not in _METHODS:
-        raise InputError(f"unknown method {method!r}; valid: {', '.join(_METHODS)}")
-    if not 0 <= threshold < math.inf:
-        raise InputError(f"threshold must be a number from 0 up, not {threshold!r}")
-    job = _Job(model, constraints_in(extra), node_budget(max_nodes), order, seed, deadline)
-    job.relax(method, Fraction(str(threshold)))
-    found = job.enclose(completes=threshold == 0)
+    settings = settings_from(**options)
+    budget = Budget(node_budget(max_nodes), seconds, threshold, method)
+    work = partial(approximate_with, model, constraints_in(extra), budget, settings)
+    if settings.timeout or settings.memory:
+        return run_limited(work, timeout=settings.timeout, memory=settings.memory)
+    return work()
+
+
+class Budget(NamedTuple):
+    max_nodes: float
+    seconds: float | None
+    threshold: float | Fraction
+    method: str
+
+
+def approximate_with(
+    model: Problem | Compiled,
+    extra: list[Constraint],
+    budget: Budget,
+    settings: Settings,
+    proceed: Proceed | None = None,
+) -> Approximation:
+    """`proceed` compiles the start. Without it, only settings that steer a backend give one."""
+    begin, deadline = time.perf_counter(), Deadline.within_limits(budget.seconds)
+    if budget.method not in _METHODS:
+        raise InputError(f"unknown method {budget.method!r}; valid: {', '.join(_METHODS)}")
+    if not 0 <= budget.threshold < math.inf:
+        raise InputError(f"threshold must be a number from 0 up, not {budget.threshold!r}")
+    if proceed is None:
+        others = tuple(name for name in settings.techniques if name != "approximate")
+        settings = replace(settings, techniques=others)
+        if _steers_a_backend(settings) and isinstance(model, Problem):
+            proceed = compile_with
+        elif _steers_a_backend(settings):
+            message = "the model is already compiled, so no backend, technique or schedule is used"
+            warnings.warn(message, KcframeWarning, stacklevel=3)
+    start = None
+    if proceed is not None and isinstance(model, Problem):
+        model, extra = model.with_constraints([*model.constraints, *extra]), []
+        start = exact_start(model, budget.max_nodes, settings, proceed, deadline.share(0.4))
+    if start and isinstance(model, Problem) and len(start.included) == len(model.constraints):
+        found, created = _whole(model, start.compiled), 0
+    else:
+        job = _Job(model, extra, budget.max_nodes, settings, deadline, start)
+        job.relax(budget.method, Fraction(str(budget.threshold)))
+        found, created = job.enclose(completes=budget.threshold == 0), job.created
+    details = {"vertices_created": created}
+    if proceed is not None:
+        details["compiled_constraints"] = len(start.included) if start else 0
     found.statistics = Statistics(
-        backend="approximate",
-        seconds=time.perf_counter() - start,
+        backend=(start and start.compiled.statistics.backend) or "approximate",
+        seconds=time.perf_counter() - begin,
         peak_nodes=found.nodes,
-        details={"vertices_created": job.created},
+        trace=start.compiled.statistics.trace if start else (),
+        details=details,
     )
     return found
+
+
+def _steers_a_backend(settings: Settings) -> bool:
+    named = settings.techniques or settings.schedule or settings.vtree or settings.trace
+    return bool(named or settings.reorder or settings.backend != "auto")
+
+
+def _whole(problem: Problem, compiled: Compiled) -> Approximation:
+    guarantees = [
+        Guarantee(True, 0, 0 if isinstance(c, Sum) else None) for c in problem.constraints
+    ]
+    return Approximation(problem, (compiled.circuit, compiled.circuit), [], guarantees, True)
 
 
 def constraints_in(extra: Iterable[Constraint] | Problem) -> list[Constraint]:
@@ -74,30 +143,37 @@ class _Job:
         model: Problem | Compiled,
         extra: list[Constraint],
         max_nodes: float,
-        order: str | None,
-        seed: int,
+        settings: Settings,
         deadline: Deadline,
+        start: Start | None,
     ) -> None:
-        self._max_nodes, self._seed, self._deadline = max_nodes, seed, deadline
+        self._max_nodes, self._seed, self._deadline = max_nodes, settings.seed, deadline
         self._earlier = model if isinstance(model, Approximation) else None
         self._extra = extra
         self._parts: list[Part] = []
         self.created = 0
-        self._begin(model, order)
+        self._begin(model, settings, start)
         maker, preparing = RuleMaker(self._layout), deadline.share(0.5)
         self._parts_of: list[list[Part] | None] = []
         for constraint in self._constraints:
             self._parts_of.append(self._split(constraint, maker) if preparing.left > 0 else None)
+        for place in start.included if start else ():
+            for part in self._parts_of[place] or ():
+                part.holds, part.distance = True, 0
         self._complete = None not in self._parts_of
 
-    def _begin(self, model: Problem | Compiled, order: str | None) -> None:
+    def _begin(self, model: Problem | Compiled, settings: Settings, exact: Start | None) -> None:
         """Sets the layout, the first diagram, and what it must be refined by."""
         self._base: Compiled | None = None
         if isinstance(model, Problem):
             self._constraints = [*model.constraints, *self._extra]
-            arranged = ordered_manager(model, order=order, seed=self._seed).order
-            self._layout = Layout(model, [variable.index for variable in arranged])
-            self._diagram = Workpiece(self._layout.sizes)
+            if exact is None:
+                self._layout = Layout(
+                    model, [each.index for each in ordered_manager(model, settings).order]
+                )
+                self._diagram = Workpiece(self._layout.sizes)
+            else:
+                self._layout, self._diagram = Layout.with_diagram(exact.compiled)
             return
         if isinstance(model, Superset | Subset):
             raise InputError("this is one side of an approximation; give the approximation itself")

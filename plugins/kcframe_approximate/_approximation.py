@@ -69,6 +69,7 @@ class Approximation(Compiled):
         """Has every solution, and maybe more."""
         self.restricted: Compiled = Subset(problem, circuits[1])
         """Has only solutions, but maybe not all."""
+        self.relaxed.exact = self.restricted.exact = exact
         self.guarantees = tuple(guarantees)
         """For each of the model's constraints, and then each extra one."""
         self._paths = [list(path) for path in paths]
@@ -91,6 +92,11 @@ class Approximation(Compiled):
         return next(map(self._named, self._paths), None) or next(self.restricted.solutions(), None)
 
     @property
+    def is_refinable(self) -> bool:
+        """Whether it still has its constraints, which a saved one does not."""
+        return self._constraints is not None
+
+    @property
     def nodes(self) -> int:
         """Those of the larger diagram."""
         return max(self.relaxed.nodes, self.restricted.nodes)
@@ -99,6 +105,10 @@ class Approximation(Compiled):
     def edges(self) -> int:
         """Those of the diagram that has more."""
         return max(self.relaxed.edges, self.restricted.edges)
+
+    def figures(self) -> dict[str, int | str | None]:
+        """See `Compiled`."""
+        return super().figures() | {"lower": str(self.lower), "upper": str(self.upper)}
 
     def best_known(self, *, maximize: bool | None = None) -> Optimum | None:
         """The best real solution that is known."""

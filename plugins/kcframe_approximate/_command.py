@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from fractions import Fraction
 from typing import Any
@@ -10,10 +9,9 @@ from typing import Any
 import kcframe
 from kcframe import Compiled, Constraint, InputError, Problem
 from kcframe.plugin import Answer, Choices, Settings
-from kcframe_approximate._approximating import approximate
+from kcframe_approximate._approximating import approximate_with
 from kcframe_approximate._approximation import Approximation
-
-_DEFAULT_NODES = 10_000
+from kcframe_approximate._technique import budget_in
 
 
 def run(
@@ -25,7 +23,7 @@ def run(
     if flags["maximize"] or flags["minimize"]:
         if not problem.has_costs:
             raise InputError("the model has no costs; give some with --costs or --cost-attribute")
-        problem = copy.copy(problem)
+        problem = problem.copy()
         problem.maximize = flags["maximize"]
         model = problem if isinstance(model, Problem) else model.with_costs(problem)
     extra = [each for path in flags["extra"] for each in _constraints_of(path, flags["output"])]
@@ -34,14 +32,12 @@ def run(
     if isinstance(model, Approximation) and not extra and flags["max_nodes"] < 0:
         found = model
     else:
-        found = approximate(
-            model,
-            extra,
-            max_nodes=_DEFAULT_NODES if flags["max_nodes"] < 0 else flags["max_nodes"],
-            threshold=flags["threshold"],
-            order=settings.order,
-            seed=settings.seed,
-        )
+        budget = budget_in(settings)
+        if flags["max_nodes"] >= 0:
+            budget = budget._replace(max_nodes=flags["max_nodes"])
+        if flags["threshold"]:
+            budget = budget._replace(threshold=flags["threshold"])
+        found = approximate_with(model, extra, budget, settings)
     if flags["output"]:
         found.save(flags["output"])
     return _answer(found)
@@ -67,6 +63,8 @@ def _answer(found: Approximation) -> Answer:
         "upper": str(found.upper),
         "exact": found.exact,
         "nodes": found.nodes,
+        "backend": found.statistics.backend,
+        "compiled_constraints": found.statistics.details.get("compiled_constraints", 0),
         "relaxed_nodes": found.relaxed.nodes,
         "restricted_nodes": found.restricted.nodes,
         "solution": found.solution,

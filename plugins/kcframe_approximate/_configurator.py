@@ -34,7 +34,8 @@ class ApproximateConfigurator:
     """Like `Configurator`, but a value that it shows can be a dead end until it is `exact`.
 
     After each choice it refines within `max_nodes` and `seconds`, prunes by each constraint, and
-    probes the values left. With `max_nodes=0` it only prunes. It never hides a valid value.
+    probes the values left, unless `probing` is off as in the paper. With `max_nodes=0` it only
+    prunes. It never hides a valid value.
     """
 
     def __init__(
@@ -44,10 +45,12 @@ class ApproximateConfigurator:
         *,
         max_nodes: int | None = 5000,
         seconds: float | None = None,
+        probing: bool = True,
     ) -> None:
         if not isinstance(base, Compiled) or isinstance(base, Superset | Subset):
             raise InputError(f"the base must be an exactly compiled model, not {base!r}")
         self._max_nodes, self._seconds = node_budget(max_nodes), seconds
+        self._probes = probing and self._max_nodes > 0
         self._layout, diagram = Layout.with_diagram(base)
         maker = RuleMaker(self._layout)
         listed = [each for whole in constraints_in(constraints) for each in conjuncts(whole)]
@@ -143,7 +146,7 @@ class ApproximateConfigurator:
             Relaxer(diagram, parts, self._max_nodes).evenly(deadline.share(0.7))
             pruner.prune(Deadline(math.inf))
         parts = [] if diagram.empty else [part for part in parts if not part.holds]
-        exact = not parts or (self._max_nodes > 0 and self._probed(diagram, parts, deadline))
+        exact = not parts or (self._probes and self._probed(diagram, parts, deadline))
         return _State(diagram, parts, exact)
 
     def _probed(self, diagram: Workpiece, parts: list[Part], deadline: Deadline) -> bool:

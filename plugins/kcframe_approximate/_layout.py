@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
 
 from kcframe import Compiled, InputError, Manager, Problem, Variable
-from kcframe.plugin import Circuit, CircuitBuilder
+from kcframe.plugin import Circuit, CircuitBuilder, Settings, manager_with
 from kcframe_approximate._kernel import Workpiece
 
-_FIXED_ORDER: dict[str, Any] = {"backend": "auto", "vtree": "right-linear", "reorder": False}
+
+def ordered_manager(problem: Problem, settings: Settings) -> Manager:
+    fixed = replace(settings, backend="auto", vtree="right-linear", reorder=False)
+    return manager_with(problem, fixed)
 
 
-def ordered_manager(model: Problem | Compiled, **options: Any) -> Manager:
-    return Manager(model, **options | _FIXED_ORDER)
+def as_ordered(compiled: Compiled, node_budget: int | None = None) -> Compiled:
+    """In its own order, rebuilt if it is no ordered diagram."""
+    if Workpiece.of(compiled.circuit) is not None:
+        return compiled
+    manager = manager_with(compiled, Settings(reorder=False, node_budget=node_budget))
+    return Compiled(
+        compiled.problem, manager.build(compiled).compiled().circuit, compiled.statistics
+    )
 
 
 class Layout:
@@ -25,13 +34,8 @@ class Layout:
 
     @classmethod
     def with_diagram(cls, compiled: Compiled) -> tuple[Layout, Workpiece]:
-        """A compiled model in its own order, rebuilt first if it is no ordered diagram."""
-        circuit = compiled.circuit
-        if (diagram := Workpiece.of(circuit)) is None:
-            # No vtree is named, so that the manager takes the circuit's order.
-            manager = Manager(compiled, backend="auto", reorder=False)
-            circuit = manager.build(compiled).compiled().circuit
-            diagram = Workpiece.of(circuit)
+        circuit = as_ordered(compiled).circuit
+        diagram = Workpiece.of(circuit)
         assert diagram is not None
         return cls(compiled.problem, circuit.order), diagram
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import cycle
 
 from kcframe import AllDifferent, Automaton, Constraint, Problem, Table, Variable, all_of, any_of
-from kcframe.plugin import Clause, Formula, Literal, Semantics, Sum, Value, offers
+from kcframe.plugin import Clause, Formula, Literal, Semantics, Settings, Sum, Value, offers
 from kcframe_approximate import _kernel as kernel
 from kcframe_approximate._layout import Layout, ordered_manager
 from kcframe_approximate._states import ByDefinition, HugeSum, Numbered
@@ -157,7 +157,7 @@ def _diagram(constraint: Constraint, layers: list[int], variables: list[Variable
     scope = Problem()
     for variable in variables:
         scope.variable(variable.name, variable.values)
-    built = ordered_manager(scope, order="input").build(constraint)
+    built = ordered_manager(scope, Settings(order="input")).build(constraint)
     own = kernel.Workpiece.of(built.compiled().circuit)
     assert own is not None
     return kernel.DiagramRule(layers, own)

@@ -5,11 +5,22 @@ from itertools import combinations, pairwise
 import pytest
 
 import kcframe
-from kcframe.plugin import Formula, Semantics, hookimpl, registered
+from kcframe.plugin import Formula, Semantics, Technique, hookimpl, registered
 from kcframe.testing import brute_force, random_problem
 from kcframe_approximate import PathStates, _rules, approximate
 from kcframe_approximate._restricting import Restrictor
-from support import BICYCLE, CORPUS, DATA, answer, as_set, expected, needs_corpus, refusal
+from support import (
+    BACKENDS,
+    BICYCLE,
+    CORPUS,
+    DATA,
+    answer,
+    as_set,
+    expected,
+    needs_corpus,
+    offering,
+    refusal,
+)
 
 
 @pytest.fixture(params=["diagrams", "gates"])
@@ -288,3 +299,47 @@ def test_the_corpus(name):
     assert small.nodes <= 200 and large.nodes <= 2000
     assert small.lower < large.lower <= count <= large.upper < small.upper
     assert large.exact == name.startswith("xcsp3")
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_backend_compiles_what_fits(backend):
+    partial = 0
+    for number, problem in enumerate(models(120)):
+        truth, budget = as_set(brute_force(problem)), (3, 6, 12, 30)[number % 4]
+        options = {"approximate.max_nodes": budget}
+        found = kcframe.compile(
+            problem, backend=backend, techniques=["approximate"], options=options
+        )
+        check_encloses(found, problem, truth)
+        compiled = found.statistics.details["compiled_constraints"]
+        assert found.nodes <= budget and sum(each.holds for each in found.guarantees) >= compiled
+        partial += 0 < compiled < len(problem.constraints)
+        assert as_set(approximate(found).solutions()) == truth
+    assert partial > 15
+
+
+def test_techniques_and_schedules_reach_the_start():
+    seen = []
+
+    def watch(problem, settings, proceed):
+        seen.append((settings.backend, settings.schedule))
+        return proceed(problem, settings)
+
+    with offering(techniques=Technique("watch", "", watch)):
+        settings = {"backend": "mdd", "schedule": "smallest", "techniques": ["watch"]}
+        found = approximate(kcframe.load(BICYCLE), max_nodes=12, **settings)
+    assert set(seen) == {("mdd", "smallest")} and found.lower <= 481 <= found.upper
+    with pytest.warns(kcframe.KcframeWarning, match="already compiled"):
+        approximate(found, backend="sdd")
+    found = answer("approximate", BICYCLE, "--backend=sdd", "--with=symmetry")
+    assert (found["backend"], found["exact"], found["upper"]) == ("sdd", True, "481")
+
+
+def test_the_technique_from_a_settings_file(write):
+    write("kcframe.toml", 'techniques = ["approximate"]\n[approximate]\nmax_nodes = 8')
+    found = answer("compile", BICYCLE)
+    assert found["count"] is None and int(found["lower"]) < 481 < int(found["upper"])
+    assert "is an approximation" in refusal("count", BICYCLE)
+    assert answer("approximate", BICYCLE)["nodes"] <= 8
+    paper = kcframe.compile(kcframe.load(BICYCLE), options={"approximate.exact_start": False})
+    assert "compiled_constraints" not in paper.statistics.details

@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 
@@ -62,3 +63,13 @@ def test_restrict_undo_and_refine():
     configurator.undo()
     with pytest.raises(kcframe.InputError, match="nothing to undo"):
         configurator.undo()
+
+
+def test_probing_can_be_turned_off():
+    shown = {True: 0, False: 0}
+    for seed, probing in product(range(150), shown):
+        base, external, solutions = with_sums(seed)
+        domains = ApproximateConfigurator(base, external, max_nodes=2, probing=probing).domains()
+        assert all(value in domains[name] for each in solutions for name, value in each.items())
+        shown[probing] += sum(map(len, domains.values()))
+    assert shown[True] < shown[False]
