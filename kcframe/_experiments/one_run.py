@@ -120,13 +120,13 @@ def _outcome(facts: Result, paths: Mapping[str, str], disable: tuple[str, ...]) 
         model = generator(**arguments) if generator else load(paths["model"], **arguments)
         reading = time.perf_counter() - start
         compiled = compile_with(model, settings)
-        count = compiled.count()
+        count = str(compiled.count()) if compiled.exact else None
         seconds = time.perf_counter() - start
         whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
         resident = max(resource.getrusage(each).ru_maxrss for each in whose)
         return {
-            "status": "ok",
-            "count": str(count),
+            "status": "ok" if compiled.exact else "bounds",
+            "count": count,
             "seconds": round(seconds, 6),
             "read_seconds": round(reading, 6),
             "compile_seconds": round(compiled.statistics.seconds, 6),
@@ -134,8 +134,9 @@ def _outcome(facts: Result, paths: Mapping[str, str], disable: tuple[str, ...]) 
             "backend": compiled.statistics.backend,
             "nodes": compiled.nodes,
             "edges": compiled.edges,
+            "size": compiled.size,
             "peak_nodes": compiled.statistics.peak_nodes,
-            "details": dict(compiled.statistics.details),
+            "details": compiled.figures(),
         }
 
     return run_limited(work, timeout=facts["timeout"], memory=facts["memory"])

@@ -60,6 +60,8 @@ def as_html(summary: Summary) -> bytes:
         scatters="".join(scatter(summary, name) for name in rivals),
         seconds=_table(summary.table_of("seconds", ".3f")),
         nodes=_table(summary.table_of("nodes", ",")),
+        sizes=_table(summary.table_of("size", ",")),
+        figures=_table(figures) if len(figures := summary.figures_table()) > 1 else "<p>None.</p>",
         failures=_failures(summary),
         setting=_setting(summary),
     )

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import product
 from statistics import geometric_mean, mean
 from typing import NamedTuple
 
@@ -62,7 +64,16 @@ class Summary:
             if len(said) > 1:
                 claims = (f"{count} by {', '.join(who)}" for count, who in said.items())
                 found.append(f"{model.name}: {'; '.join(claims)}")
+            found += (f"{model.name}: {each}" for each in self._broken_bounds(model.name, said))
         return found
+
+    def _broken_bounds(self, model: str, counts: Iterable[str]) -> Iterator[str]:
+        for entrant, count in product(self.entrants, counts):
+            for result in self._repeats[model, entrant]:
+                lower, upper = map(result.get("details", {}).get, ("lower", "upper"))
+                bounded = result["status"] == "bounds" and lower and upper
+                if bounded and not Decimal(lower) <= Decimal(count) <= Decimal(upper):
+                    yield f"{count} is not within {lower} and {upper} by {entrant}"
 
     def standings_table(self) -> Rows:
         def ratio(value: float | None) -> str:
@@ -86,12 +97,24 @@ class Summary:
         """One figure for each model and entrant, or how the run failed."""
 
         def cell(result: Result) -> str:
-            return format(result[key], spec) if result["status"] == "ok" else str(result["status"])
+            if result["status"] != "ok":
+                return str(result["status"])
+            return format(result[key], spec) if key in result else ""
 
         return [["model", *self.entrants]] + [
             [model, *(cell(self.typical[model, entrant]) for entrant in self.entrants)]
             for model in self.models
         ]
+
+    def figures_table(self) -> Rows:
+        """A row for each model and entrant that has figures of its own."""
+        own = {key: each["details"] for key, each in self.typical.items() if each.get("details")}
+        names = list(dict.fromkeys(name for figures in own.values() for name in figures))
+        rows = [
+            [*key, *("" if figures.get(name) is None else str(figures[name]) for name in names)]
+            for key, figures in own.items()
+        ]
+        return [["model", "entrant", *names], *rows]
 
     def _standing(self, entrant: str) -> Standing:
         baseline = self.experiment.baseline

@@ -15,7 +15,7 @@ _COLUMNS = (
     *("model", "entrant", "repeat", "status", "count", "seconds", "read_seconds"),
     *("compile_seconds", "megabytes", "backend", "nodes", "edges", "peak_nodes", "details"),
     *("message", "seed", "timeout", "memory", "settings", "input_sha256", "started", "machine"),
-    *("versions", "id"),
+    *("versions", "id", "size"),
 )
 
 
@@ -28,8 +28,12 @@ def as_csv(results: Sequence[Result]) -> bytes:
 
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
-    writer.writerows([cell(result.get(column)) for column in _COLUMNS] for result in results)
+    # Each technique's own figures get a column too, after those that every run has.
+    figures = dict.fromkeys(name for each in results for name in each.get("details", ()))
+    columns = [*_COLUMNS, *(name for name in figures if name not in _COLUMNS)]
+    writer.writerow(map(cell, columns))
+    for result in results:
+        writer.writerow(map(cell, map((result.get("details", {}) | result).get, columns)))
     return text.getvalue().encode(errors="backslashreplace")
 
 
@@ -42,6 +46,9 @@ def as_markdown(summary: Summary) -> bytes:
     parts = [table(summary.standings_table())]
     parts += ["Seconds:\n", table(summary.table_of("seconds", ".2f"))]
     parts += ["Nodes:\n", table(summary.table_of("nodes", ","))]
+    parts += ["Size:\n", table(summary.table_of("size", ","))]
+    if len(figures := summary.figures_table()) > 1:
+        parts += ["The techniques' own figures:\n", table(figures)]
     return "\n".join(parts).encode(errors="backslashreplace")
 
 

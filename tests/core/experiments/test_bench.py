@@ -53,7 +53,7 @@ def test_the_grid_runs_each_meaningful_combination_once(write):
         order = ["force", "input"]
         ddg.fbdd = [false, true]
         [[grid]]
-        backend = ["mdd", "ddg"]
+        backend = ["mdd", "ddg", "d4"]
         techniques = [[], ["symmetry"]]
     """
     entrants = ["mdd order=force", "mdd order=input", "ddg ddg.fbdd=false", "ddg ddg.fbdd=true"]
@@ -61,10 +61,10 @@ def test_the_grid_runs_each_meaningful_combination_once(write):
         (model, entrant, seed)
         for seed in (7, 8)
         for model in ("a.cnf", "queens size=4", "queens size=5")
-        for entrant in (*entrants, "mdd", "ddg", "ddg+symmetry")
+        for entrant in (*entrants, "mdd", "mdd+symmetry", "ddg", "ddg+symmetry", "d4")
     ]
     assert (
-        "mdd+symmetry is left out"
+        "d4+symmetry is left out"
         in run("bench", "e.toml", "--dry-run", "--param", "where=models").stderr
     )
 
@@ -205,3 +205,19 @@ def test_outside_compilers_count_and_refuse_the_rest(backend):
     for query in compiled.domains, lambda: compiled.count({"x": 1}):
         with pytest.raises(kcframe.UnsupportedError, match="count alone"):
             query()
+
+
+def test_one_experiment_compares_all_techniques():
+    summary = answer("bench", ROOT / "examples/experiments/techniques.toml", "--out", "out")
+    assert summary["disagreements"] == []
+    with open("out/results.csv") as file:
+        rows = {
+            each["entrant"]: each for each in csv.DictReader(file) if "bicycle" in each["model"]
+        }
+    assert {each["status"] for each in rows.values()} == {"ok", "bounds"}
+    assert rows["sdd+consequences"]["consequences"] == "63"
+    assert int(rows["cudd+symmetry"]["size"]) <= int(rows["cudd"]["size"])
+    assert rows["mdd+satellites"]["in_orbit"] and rows["mdd schedule=element-bound"]["count"]
+    bounds = rows["ddg+approximate approximate.max_nodes=12"]
+    assert bounds["count"] == "" and int(bounds["lower"]) <= 481 <= int(bounds["upper"])
+    assert "permutation_entries" in Path("out/report.html").read_text()
