@@ -11,9 +11,9 @@ import click
 from kcframe._cli.request import CONFIG, JSON, Request, model_command, rendered
 from kcframe._model.logic import Constraint, Formula
 from kcframe._plugins.hooks import API_VERSION
-from kcframe._plugins.offers import Answer
+from kcframe._plugins.offers import Answer, Contender, Technique
 from kcframe._plugins.options import declared_options
-from kcframe._plugins.registry import KINDS, disabling, registry, why_unavailable
+from kcframe._plugins.registry import KINDS, Registry, disabling, registry, why_unavailable
 from kcframe._queries.compiled import Compiled
 from kcframe._settings import disabled_by_default, resolve
 
@@ -62,6 +62,20 @@ def _spelled(default: bool | float | str | tuple[str, ...]) -> str:
     return str(default).lower() if isinstance(default, bool) else str(default)
 
 
+def _matrix(found: Registry) -> dict[str, dict[str, Any]]:
+    return {
+        technique.name: {
+            "backends": [each.name for each in found.all(Contender) if technique.runs_on(each)],
+            "compiled_models": technique.transform is not None,
+        }
+        for technique in found.all(Technique)
+    }
+
+
+def _places(row: dict[str, Any]) -> list[str]:
+    return [*row["backends"], *["compiled models"] * row["compiled_models"]]
+
+
 @click.command("plugins", params=[JSON, *CONFIG])
 def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
     """List what the installed plugins offer, and why anything is unavailable."""
@@ -93,6 +107,9 @@ def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
                 f"    --set {name}={_spelled(defaults[name])}: {summary}"
                 for name, summary in entry["options"].items()
             ]
+    matrix = data["matrix"] = _matrix(found)
+    lines += ["where each technique runs"] * bool(matrix)
+    lines += [f"  {name:<17} {', '.join(_places(row))}" for name, row in matrix.items()]
     data["failed"] = found.failures
     lines += ["failed to load"] * bool(found.failures)
     lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]

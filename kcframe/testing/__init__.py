@@ -1,4 +1,4 @@
-"""The conformance suite that every backend passes, and the brute force that it compares with.
+"""The conformance suite for backends and techniques, and the brute force that it compares with.
 
     @pytest.mark.parametrize("check", kcframe.testing.CHECKS)
     def test_conforms(check):
@@ -9,5 +9,6 @@ A check takes the options of `kcframe.compile`, and raises AssertionError on a w
 
 from kcframe.testing._checks import CHECKS
 from kcframe.testing._models import brute_force, random_problem
+from kcframe.testing._technique_checks import TECHNIQUE_CHECKS
 
-__all__ = ["CHECKS", "brute_force", "random_problem"]
+__all__ = ["CHECKS", "TECHNIQUE_CHECKS", "brute_force", "random_problem"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Unpack
 
@@ -18,25 +18,17 @@ from kcframe._plugins.offers import Compiler
 from kcframe._plugins.registry import registry
 from kcframe._queries.results import Solution
 from kcframe._settings import Options, resolve
+from kcframe.testing._expectations import expect, listed
 from kcframe.testing._models import brute_force, random_constraint, random_problem
-
-
-def _expect(holds: bool, what: str) -> None:
-    if not holds:
-        raise AssertionError(what)
-
-
-def _listed(solutions: Iterable[Solution]) -> list[str]:
-    return sorted(map(repr, solutions))
 
 
 def _expect_solutions(problem: Problem, what: str, options: Options) -> None:
     compiled, solutions = compile(problem, **options), brute_force(problem)
-    _expect(
+    expect(
         compiled.count() == len(solutions),
         f"{what}: counted {compiled.count()}, not {len(solutions)}",
     )
-    _expect(_listed(compiled.solutions()) == _listed(solutions), f"{what}: wrong solutions")
+    expect(listed(compiled.solutions()) == listed(solutions), f"{what}: wrong solutions")
 
 
 def _has_diagrams(options: Options) -> bool:
@@ -99,11 +91,11 @@ def huge_counts(**options: Unpack[Options]) -> None:
     shorter, strings = 1, 2
     for _ in range(299):
         shorter, strings = strings, shorter + strings
-    _expect(compile(problem, **options).count() == strings << 16_700, "wrong count on a chain")
+    expect(compile(problem, **options).count() == strings << 16_700, "wrong count on a chain")
     problem = _problem(*[100] * 2600)
     for group in range(0, 2600, 26):
         problem.add(any_of(variable == 99 for variable in problem.variables[group : group + 26]))
-    _expect(
+    expect(
         compile(problem, **options).count() == (100**26 - 99**26) ** 100,
         "wrong count on wide clauses",
     )
@@ -122,37 +114,35 @@ def _operations_on(seed: int, options: Options) -> None:
     constraints = [random_constraint(generator, problem.variables) for _ in range(2)]
     f, g = map(manager.build, constraints)
     in_f, in_g = (
-        set(_listed(brute_force(problem.with_constraints([each])))) for each in constraints
+        set(listed(brute_force(problem.with_constraints([each])))) for each in constraints
     )
     variable = generator.choice(problem.variables)
     name, value = variable.name, generator.choice(variable.values)
 
-    def expect(what: str, diagram: Diagram, holds: Callable[[Solution], bool]) -> None:
-        expected = _listed(filter(holds, everything))
-        _expect(
-            _listed(diagram.compiled().solutions()) == expected, f"{what} is wrong for seed {seed}"
+    def check(what: str, diagram: Diagram, holds: Callable[[Solution], bool]) -> None:
+        expected = listed(filter(holds, everything))
+        expect(
+            listed(diagram.compiled().solutions()) == expected, f"{what} is wrong for seed {seed}"
         )
-        _expect(
+        expect(
             diagram.is_consistent() == bool(expected), f"{what} is not canonical for seed {seed}"
         )
-        _expect(
+        expect(
             manager.build(diagram.compiled()) == diagram, f"{what} is not canonical for seed {seed}"
         )
 
-    expect("and", f & g, lambda each: repr(each) in in_f and repr(each) in in_g)
-    expect("or", f | g, lambda each: repr(each) in in_f or repr(each) in in_g)
-    expect("not", ~f, lambda each: repr(each) not in in_f)
-    expect("condition", f.condition({name: value}), lambda each: repr(each | {name: value}) in in_f)
-    expect(
+    check("and", f & g, lambda each: repr(each) in in_f and repr(each) in in_g)
+    check("or", f | g, lambda each: repr(each) in in_f or repr(each) in in_g)
+    check("not", ~f, lambda each: repr(each) not in in_f)
+    check("condition", f.condition({name: value}), lambda each: repr(each | {name: value}) in in_f)
+    check(
         "forget",
         f.forget([name]),
         lambda each: any(repr(each | {name: v}) in in_f for v in variable.values),
     )
-    _expect(
-        ~(f & g) == ~f | ~g and (f == g) == (in_f == in_g), f"equality is wrong for seed {seed}"
-    )
-    _expect(f.entails(g) == (in_f <= in_g), f"entailment is wrong for seed {seed}")
-    _expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
+    expect(~(f & g) == ~f | ~g and (f == g) == (in_f == in_g), f"equality is wrong for seed {seed}")
+    expect(f.entails(g) == (in_f <= in_g), f"entailment is wrong for seed {seed}")
+    expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
 
 
 def set_families(**options: Unpack[Options]) -> None:
@@ -171,10 +161,10 @@ def _families_on(seed: int, families: Families) -> None:
     def minimal(sets: set[frozenset[int]]) -> set[frozenset[int]]:
         return {each for each in sets if not any(other < each for other in sets)}
 
-    def expect(what: str, found: object, sets: set[frozenset[int]]) -> None:
-        listed = sorted(families.sets(found)) == sorted(tuple(sorted(each)) for each in sets)
-        right = listed and families.count(found) == len(sets) and found == families.of(sets)
-        _expect(right, f"{what} is wrong for seed {seed}")
+    def check(what: str, found: object, sets: set[frozenset[int]]) -> None:
+        same = sorted(families.sets(found)) == sorted(tuple(sorted(each)) for each in sets)
+        right = same and families.count(found) == len(sets) and found == families.of(sets)
+        expect(right, f"{what} is wrong for seed {seed}")
 
     generator = random.Random(seed)
     a, b, c = (
@@ -184,17 +174,17 @@ def _families_on(seed: int, families: Families) -> None:
         }
         for _ in range(3)
     )
-    expect("union", families.union(families.of(a), families.of(b)), a | b)
-    expect("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
+    check("union", families.union(families.of(a), families.of(b)), a | b)
+    check("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
     left, right, trivial = (families.of(minimal(each)) for each in (a, b, c))
-    expect(
+    check(
         "unsubsumed",
         families.unsubsumed(families.of(a), right),
         {x for x in a if not any(y <= x for y in b)},
     )
-    expect("minimal_union", families.minimal_union(left, right), minimal(a | b))
+    check("minimal_union", families.minimal_union(left, right), minimal(a | b))
     unions = {x | y for x in a for y in b if not any(z <= x | y for z in c)}
-    expect("product", families.product(left, right, trivial), minimal(unions))
+    check("product", families.product(left, right, trivial), minimal(unions))
 
 
 CHECKS: tuple[Callable[..., None], ...] = (
