@@ -21,7 +21,9 @@ SCHEDULES = [
     "smallest",
     "element-bound",
     "shared",
+    "adaptive",
     "vtree",
+    "vtree:shared",
     "vtree:smallest",
     "vtree:element-bound",
     "top-down",
@@ -30,6 +32,7 @@ SCHEDULES = [
 ]
 # Clauses or terms per variable. On a left-linear vtree, PySDD finishes nothing from 0.5 up.
 RATIOS = {
+    "decomposition": [0.5, 1, 2, 3, 4],
     "balanced": [0.5, 1, 2, 3, 4],
     "left-linear": [0.15, 0.2, 0.25, 0.3],
     "right-linear": [0.5, 1, 2, 3, 4],
@@ -60,7 +63,7 @@ def trace(
     return kcframe.compile(
         problem,
         backend=backend,
-        order="input",
+        order="min-fill" if shape == "decomposition" else "input",
         vtree=shape,
         schedule=schedule,
         reorder=False,
@@ -79,21 +82,22 @@ def cost(problem: kcframe.Problem, shape: str, schedule: str, timeout: float) ->
 
 
 def against_random(seeds: int, timeout: float, picture: str) -> None:
-    """An instance counts only where the random schedule and the other one both finish."""
+    """A run that does not finish counts as twice the limit, with the formula's worst peak."""
     ratios: defaultdict[tuple[str, str, float], list[tuple[float, float]]] = defaultdict(list)
     unfinished = dict.fromkeys(SCHEDULES, 0)
     cases = [(shape, ratio) for shape in SHAPES for ratio in RATIOS[shape]]
     for (shape, ratio), form, seed in product(cases, ("cnf", "dnf"), range(seeds)):
         problem = random_formula(form, 28, int(28 * ratio), seed)
         costs = {name: cost(problem, shape, name, timeout) for name in SCHEDULES}
+        failure = 2 * timeout, max((each[1] for each in costs.values() if each), default=1)
+        base = costs["random"] or failure
         for name, own in costs.items():
             unfinished[name] += own is None
-            if own and (base := costs["random"]):
-                ratios[name, shape, ratio].append((own[0] / base[0], own[1] / base[1]))
+            seconds, peak = own or failure
+            ratios[name, shape, ratio].append((seconds / base[0], peak / base[1]))
 
     def summary(name: str, shape: str, among: list[float], measure: int) -> float:
-        found = [pair[measure] for ratio in among for pair in ratios[name, shape, ratio]]
-        return geometric_mean(found) if found else float("nan")
+        return geometric_mean(p[measure] for ratio in among for p in ratios[name, shape, ratio])
 
     cells = list(product(SHAPES, enumerate(("time", "peak"))))
     print_table(
@@ -107,7 +111,7 @@ def against_random(seeds: int, timeout: float, picture: str) -> None:
             for name in SCHEDULES
         ),
     )
-    figure = Figure(figsize=(11, 6), layout="constrained")
+    figure = Figure(figsize=(14, 6), layout="constrained")
     grid = figure.subplots(2, len(SHAPES), sharex="col", sharey="row")
     for shape, (measure, label) in cells:
         axes = grid[measure][SHAPES.index(shape)]

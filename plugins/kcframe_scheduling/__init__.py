@@ -25,9 +25,7 @@ def kcframe_schedules() -> list[Schedule]:
             _structural.vtree_partition,
             argument="SCHEDULE",
         ),
-        Schedule(
-            "adaptive", "vtree, unless one operand has all the variables", _structural.adaptive
-        ),
+        Schedule("adaptive", "vtree, and shared inside crowded nodes", _structural.adaptive),
         Schedule(
             "top-down",
             "by the variable nearest the vtree's root",

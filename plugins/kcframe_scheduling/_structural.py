@@ -7,9 +7,13 @@ from itertools import pairwise
 from kcframe.plugin import Combiner, Operand, Vtree
 
 _DEFAULT_INNER = "balanced"
+# Where a node has this many operands, the vtree says little about how to combine them.
+_CROWD = 8
 
 
-def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str) -> Operand:
+def vtree_partition(
+    operands: Sequence[Operand], combiner: Combiner, inner: str, *, for_crowds: str = ""
+) -> Operand:
     """Gives each operand to the lowest node that covers it, and combines from the leaves up."""
     vtree, ranks = combiner.vtree, _postorder(combiner.vtree)
     owned: dict[int, list[Operand]] = {}
@@ -24,8 +28,8 @@ def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str)
         below = []
         while finished and finished[-1][0] >= lowest:
             below.append(finished.pop()[1])
-        if inner:
-            result = combiner.run(inner, owned.get(node, []) + below)
+        if chosen := inner or for_crowds * (len(owned.get(node, ())) >= _CROWD):
+            result = combiner.run(chosen, owned.get(node, []) + below)
         else:
             own = [combiner.run(_DEFAULT_INNER, owned[node])] if node in owned else []
             result = reduce(combiner.combine, below + own)
@@ -34,9 +38,10 @@ def vtree_partition(operands: Sequence[Operand], combiner: Combiner, inner: str)
 
 
 def adaptive(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
-    """The vtree partition, unless one of a few operands has all the variables.
+    """The vtree partition, with `shared` inside crowded nodes.
 
-    That one would come last, although it prunes every partial result. So the others join it.
+    If one of a few operands has all the variables, it would come last, although it prunes every
+    partial result. So the others join it.
     """
     first, last = min(each.first for each in operands), max(each.last for each in operands)
     if len(operands) <= last - first + 1:
@@ -45,7 +50,7 @@ def adaptive(operands: Sequence[Operand], combiner: Combiner, _argument: str) ->
                 others = [each for each in operands if each is not widest]
                 others.sort(key=lambda each: each.last - each.first)
                 return reduce(combiner.combine, others, widest)
-    return vtree_partition(operands, combiner, "")
+    return vtree_partition(operands, combiner, "", for_crowds="shared")
 
 
 @lru_cache(maxsize=1)
