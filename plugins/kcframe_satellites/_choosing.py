@@ -10,7 +10,7 @@ from kcframe.plugin import Backend, Settings, offers
 from kcframe_satellites._launching import launched
 from kcframe_satellites._system import SatelliteSystem
 
-# A plain compilation that needs this many times the system's size, or its peak, is given up.
+# A plain compilation that needs this many times the system's size, and its peak, is given up.
 _PLAIN_ROOM = 4
 _LEAST_ROOM = 50_000
 
@@ -21,7 +21,7 @@ def from_problem(
     system = launched(problem, settings)
     if not settings.options["satellites.thrifty"]:
         return system
-    room = max(_LEAST_ROOM, _PLAIN_ROOM * max(system.size, system.statistics.peak_nodes))
+    room = max(_LEAST_ROOM, _PLAIN_ROOM * system.size, system.statistics.peak_nodes)
     try:
         plain = proceed(problem, replace(settings, node_budget=settings.node_budget or room))
     except LimitError:
