@@ -28,13 +28,19 @@ def vtree_partition(
         below = []
         while finished and finished[-1][0] >= lowest:
             below.append(finished.pop()[1])
-        if chosen := inner or for_crowds * (len(owned.get(node, ())) >= _CROWD):
+        crowded = len(owned.get(node, ())) >= _CROWD and _joins_subtrees(vtree, node)
+        if chosen := inner or for_crowds * crowded:
             result = combiner.run(chosen, owned.get(node, []) + below)
         else:
             own = [combiner.run(_DEFAULT_INNER, owned[node])] if node in owned else []
             result = reduce(combiner.combine, below + own)
         finished.append((rank, result))
     return finished[0][1]
+
+
+def _joins_subtrees(vtree: Vtree, node: int) -> bool:
+    """Beside a leaf, all of a node's operands share that variable, and plain pairs do well."""
+    return all(child % 2 for child in vtree.children.get(node, (0,)))
 
 
 def adaptive(operands: Sequence[Operand], combiner: Combiner, _argument: str) -> Operand:
