@@ -3,8 +3,6 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
-#include <cstring>
-
 #include "graft.hpp"
 #include "pricing.hpp"
 #include "project.hpp"
@@ -31,25 +29,6 @@ struct Smooth {
     return items;
   }
 };
-
-std::vector<BigInt> to_big(const std::vector<nb::int_>& numbers) {
-  std::vector<BigInt> converted;
-  for (const nb::int_& number : numbers) {
-    BigInt& big = converted.emplace_back();
-    big.negative = number < nb::int_(0);
-    big.limbs.resize(nb::cast<size_t>(number.attr("bit_length")()) / 64 + 1);
-    auto bytes = nb::cast<nb::bytes>(
-        number.attr("__abs__")().attr("to_bytes")(big.limbs.size() * 8, "little"));
-    std::memcpy(big.limbs.data(), bytes.data(), bytes.size());
-    big.trim();
-  }
-  return converted;
-}
-
-nb::object from_big(const BigInt& big) {
-  nb::object magnitude = nb::int_(0).attr("from_bytes")(bytes_of(big.limbs), "little");
-  return big.negative ? -magnitude : magnitude;
-}
 
 void bind_circuit(nb::module_& module) {
   nb::class_<Circuit>(module, "Circuit")

@@ -3,10 +3,9 @@
 #pragma once
 
 #include <cmath>
+#include <kcframe/bigint.hpp>
 #include <kcframe/circuit.hpp>
 #include <limits>
-
-#include "bigint.hpp"
 
 namespace kcframe {
 
@@ -34,7 +33,7 @@ struct Counting {
   const std::vector<BigInt>& weights;
 
   static Number zero() { return {}; }
-  static Number one() { return {{1}}; }
+  static Number one() { return BigInt(1); }
   static bool is_zero(const Number& x) { return x.is_zero(); }
   static Number times(const Number& a, const Number& b) { return BigInt::product(a, b); }
   static void add(Number& total, const Number& x) { total.add(x); }

@@ -52,7 +52,7 @@ class Builder {
   Circuit finish(int32_t root, Ints order) const {
     const Circuit& all = circuit_;
     Flags reached(all.node_count());
-    reached[checked(root)] = 1;
+    reached.at(checked(root)) = 1;
     for (int32_t node = root; node > kTrue; --node)
       if (reached[node])
         for (int32_t arc = all.starts[node]; arc < all.starts[node + 1]; ++arc)
