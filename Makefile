@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
-KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/formats/test_compiled_files.py \
+KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/test_counting.py tests/core/formats/test_compiled_files.py \
 	-k "not cudd and not sdd"
 
 .PHONY: demo test lint sanitize

@@ -5,6 +5,7 @@ docs/api.md lists the whole public API.
 
 from kcframe._compiling.bottom_up.manager import Diagram, Manager
 from kcframe._compiling.choosing.compile import compile
+from kcframe._compiling.choosing.counting import count
 from kcframe._compiling.services import UpperLayers as _UpperLayers
 from kcframe._errors import (
     InputError,
@@ -55,6 +56,7 @@ __all__ = [
     "all_of",
     "any_of",
     "compile",
+    "count",
     "load",
     "run_limited",
     "total",

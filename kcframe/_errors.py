@@ -25,6 +25,10 @@ class TimeLimitError(LimitError):
     """The limit was the one on time."""
 
 
+class MemoryLimitError(LimitError):
+    """The limit was the one on memory."""
+
+
 class NoSolutionError(KcframeError):
     """A solution was needed, and the model has none under the given choices."""
 

@@ -9,12 +9,14 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 from kcframe._errors import InputError, unknown
 
 _PREFIX = "KCFRAME_"
 _DEFAULT_FILE = "kcframe.toml"
+
+Asked = Literal["queries", "projection", "count", "weight"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,17 @@ class Settings:
     """The plugins that are not to be loaded."""
     node_budget: int | None = None
     """Set by a technique: the backend should raise LimitError once it holds about so many nodes."""
+    threads: int | None = None
+    """How many a backend may keep busy; see `usable_threads`."""
+    asked: Asked = "queries"
+    """What the result must answer. "count" and "weight" want one number, with no assumptions, and
+    "projection" only the queries about the problem's shown variables."""
+
+    @property
+    def usable_threads(self) -> int:
+        """`threads`, or else this process's cores."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or cores or 1
 
 
 def bottom_up_settings(settings: Settings) -> list[str]:
@@ -60,6 +73,7 @@ class Options(TypedDict, total=False):
     trace: bool | None
     timeout: float | None
     memory: int | str | None
+    threads: int | None
     options: Mapping[str, object] | None
     disable: list[str] | tuple[str, ...] | None
     config: str | os.PathLike[str] | None
@@ -95,6 +109,12 @@ def _switch(value: object) -> bool:
 def _whole(value: object) -> int:
     if not re.fullmatch(r"-?[0-9]+", str(value).strip()):
         raise ValueError("a whole number")
+    return int(str(value))
+
+
+def _positive(value: object) -> int:
+    if not re.fullmatch(r"0*[1-9][0-9]{0,5}", str(value).strip()):
+        raise ValueError("a whole number from 1 up")
     return int(str(value))
 
 
@@ -136,6 +156,7 @@ _PARSERS: dict[str, Callable[[object], Any]] = {
     "timeout": _seconds,
     "memory": _size,
     "disable": _names,
+    "threads": _positive,
 }
 
 

@@ -6,7 +6,7 @@ from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.bottom_up.manager import manager_with
 from kcframe._compiling.bottom_up.stepwise import BottomUp
 from kcframe._compiling.choosing.compile import compile_with, settings_from
-from kcframe._compiling.clauses.search_task import SearchTask
+from kcframe._compiling.clauses.search_task import SearchTask, rows_of
 from kcframe._diagrams.encoding import LogEncoding
 from kcframe._diagrams.engine import (
     BuildsDecisions,
@@ -21,6 +21,7 @@ from kcframe._diagrams.families import Families
 from kcframe._diagrams.scheduling import Combiner, Operand
 from kcframe._diagrams.vtree import Vtree
 from kcframe._files.source import Source
+from kcframe._model.flat_clauses import flat_clauses, problem_of_clauses
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.sums import Sum
 from kcframe._model.values import Value
@@ -41,7 +42,8 @@ from kcframe._plugins.offers import (
     VtreeShape,
     deferred,
 )
-from kcframe._plugins.registry import offers, registered
+from kcframe._plugins.registry import backend_of, offers, registered
+from kcframe._queries.counted import Counted
 from kcframe._queries.results import Choices, Solution
 from kcframe._queries.selection import Selection
 from kcframe._running.limits import seconds_left
@@ -67,6 +69,7 @@ __all__ = [
     "Combiner",
     "Command",
     "Compiler",
+    "Counted",
     "Engine",
     "EngineSpec",
     "Families",
@@ -93,14 +96,18 @@ __all__ = [
     "Value",
     "Vtree",
     "VtreeShape",
+    "backend_of",
     "compile_with",
     "deferred",
     "export_ordered",
+    "flat_clauses",
     "hookimpl",
     "include_folder",
     "manager_with",
     "offers",
+    "problem_of_clauses",
     "registered",
+    "rows_of",
     "seconds_left",
     "settings_from",
 ]

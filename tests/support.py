@@ -16,6 +16,7 @@ from kcframe.plugin import hookimpl, registered
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CORPUS = ROOT.parent / "shared" / "corpus"
+HARD = CORPUS.parent / "hard"
 BICYCLE = ROOT / "examples" / "models" / "bicycle.xml"
 BOTTOM_UP = ["mdd", "cudd", "sdd"]
 BACKENDS = [*BOTTOM_UP, "ddg"]
@@ -25,8 +26,8 @@ needs_corpus = pytest.mark.skipif(
 )
 
 
-def expected(name):
-    return json.loads((CORPUS / "expected.json").read_text())[name]
+def expected(name, folder=CORPUS):
+    return json.loads((folder / "expected.json").read_text())[name]
 
 
 def check_walk(compiled, name):

@@ -1,7 +1,16 @@
 """The `ddg` backend: top-down search into a decomposable decision diagram."""
 
 from kcframe import Compiled, LimitError, Problem
-from kcframe.plugin import Circuit, Compiler, Option, SearchTask, Settings, hookimpl
+from kcframe.plugin import (
+    Circuit,
+    Compiler,
+    Counted,
+    Option,
+    SearchTask,
+    Settings,
+    deferred,
+    hookimpl,
+)
 from kcframe_ddg._suitability import suits
 
 
@@ -10,18 +19,17 @@ def _compile(problem: Problem, settings: Settings) -> Compiled:
 
     options = settings.options
     task = SearchTask(problem, settings, top=options["ddg.top"], splits=not options["ddg.fbdd"])
-    sizes = [len(variable.values) for variable in problem.variables]
     try:
+        if settings.asked == "count":
+            return Counted(problem, _kernel.count(task, ()))
+        if settings.asked == "weight":
+            weights, factor = task.whole_weights()
+            return Counted(problem, factor * _kernel.count(task, weights))
+        sizes = [len(variable.values) for variable in problem.variables]
         arrays = _kernel.compile(task, sizes, [each for row in task.literals for each in row])
     except _kernel.BudgetError:
         raise LimitError(f"the budget of {settings.node_budget:,} nodes was reached") from None
     return Compiled(problem, Circuit(sizes, *arrays, top=task.top))
-
-
-def _search(task: SearchTask, output: object) -> tuple[int, list[int]]:
-    from kcframe_ddg import _kernel
-
-    return _kernel.search(task, output)
 
 
 @hookimpl
@@ -35,7 +43,7 @@ def kcframe_compilers() -> list[Compiler]:
             capabilities=frozenset({"search"}),
             interruptible=True,
             suits=suits,
-            search=_search,
+            search=deferred(f"{__name__}._kernel:search"),
             options=(
                 Option("fbdd", False, "make no AND nodes"),
                 Option("top", (), "variables to decide first; by default the projection"),

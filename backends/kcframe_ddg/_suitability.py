@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from kcframe import Constraint, Problem
-from kcframe.plugin import Clause, Formula, Settings, Sum
+from kcframe.plugin import Clause, Formula, Settings, Sum, flat_clauses, rows_of
 
-_SUITED, _UNSUITED = 0.6, 0.2
+_SUITED, _UNSUITED = 0.7, 0.2
 # Search takes square time in the width of one clause or domain.
 _WIDEST = 2000
 _FEW_TOTALS = 12
@@ -15,9 +15,16 @@ _FEW_BITS = 12
 
 
 def suits(problem: Problem, _settings: Settings) -> float:
-    variables = problem.variables
+    variables, (held, constraints) = problem.variables, flat_clauses(problem)
     unsuited = any(len(each.values) > _WIDEST for each in variables) or any(
-        _defeats_search(each, len(variables)) for each in problem.constraints
+        _defeats_search(each, len(variables)) for each in constraints
+    )
+    # Every stretch of half that width has the end of a clause, unless one is wide.
+    step = _WIDEST // 2
+    starts = range(0, len(held) - step, step)
+    unsuited |= (
+        any(0 not in held[at : at + step] for at in starts)
+        and max(map(len, rows_of(held))) > _WIDEST
     )
     return _UNSUITED if unsuited else _SUITED
 

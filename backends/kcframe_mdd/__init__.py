@@ -1,7 +1,17 @@
 """The `mdd` backend: kcframe's own multi-valued decision diagrams."""
 
 from kcframe import Problem, Table
-from kcframe.plugin import Backend, Engine, EngineSpec, Families, Settings, hookimpl
+from kcframe.plugin import (
+    Backend,
+    Clause,
+    Engine,
+    EngineSpec,
+    Families,
+    Literal,
+    Settings,
+    flat_clauses,
+    hookimpl,
+)
 
 
 def _create(spec: EngineSpec) -> Engine:
@@ -16,8 +26,14 @@ def _families(elements: int) -> Families:
     return MddFamilies(elements)
 
 
-def _suits(problem: Problem, _settings: Settings) -> float:
-    return 0.8 if all(isinstance(each, Table) for each in problem.constraints) else 0.4
+def _suits(problem: Problem, settings: Settings) -> float:
+    held, constraints = flat_clauses(problem)
+    if not held and all(isinstance(each, Table) for each in constraints):
+        return 0.8
+    # On plain clauses it seldom finishes where a search does not, unless it can forget variables.
+    forgets = settings.asked != "queries" and problem.projection is not None
+    plain = all(isinstance(each, Clause | Literal) for each in constraints)
+    return 0.3 if plain and not forgets else 0.4
 
 
 @hookimpl

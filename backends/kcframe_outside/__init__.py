@@ -1,10 +1,9 @@
-"""Other people's compilers, as entrants in experiments: d4 and tididi-cnf."""
+"""Other people's compilers and counters, as entrants in experiments."""
 
 from functools import partial
 from importlib import import_module
 
-from kcframe import Compiled, Problem
-from kcframe.plugin import Compiler, Settings, hookimpl
+from kcframe.plugin import Compiler, deferred, hookimpl
 
 
 def _unavailable(module: str, package: str) -> str | None:
@@ -15,34 +14,29 @@ def _unavailable(module: str, package: str) -> str | None:
     return None
 
 
-def _d4(problem: Problem, settings: Settings) -> Compiled:
-    from kcframe_outside._counting import by_d4
-
-    return by_d4(problem, settings)
-
-
-def _tididi(problem: Problem, settings: Settings) -> Compiled:
-    from kcframe_outside._counting import by_tididi
-
-    return by_tididi(problem, settings)
-
-
 @hookimpl
 def kcframe_compilers() -> list[Compiler]:
-    """Offer `d4` and `tididi`."""
+    """Offer `d4`, `tididi` and `ganak`."""
     return [
         Compiler(
             "d4",
             "d4's d-DNNF compiler; gives the count alone",
-            _d4,
+            deferred(f"{__name__}._counting:by_d4"),
             counts_only=True,
             unavailable=partial(_unavailable, "py_d4", "d4solver"),
         ),
         Compiler(
             "tididi",
             "tididi-cnf's tree decision diagrams; gives the count alone",
-            _tididi,
+            deferred(f"{__name__}._counting:by_tididi"),
             counts_only=True,
             unavailable=partial(_unavailable, "tididi_cnf", "tididi-cnf"),
+        ),
+        Compiler(
+            "ganak",
+            "the Ganak model counter; gives the count alone",
+            deferred(f"{__name__}._counting:by_ganak"),
+            counts_only=True,
+            unavailable=partial(_unavailable, "pyganak", "pyganak"),
         ),
     ]

@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from itertools import combinations
 
-from kcframe import Compiled, Problem, UnsupportedError, Variable
-from kcframe.plugin import Circuit, SearchTask, Selection, Settings
-
-_MOST_PAIRWISE = 32
+from kcframe import Compiled, Problem, UnsupportedError
+from kcframe.plugin import Counted, SearchTask, Settings, rows_of
 
 
-class _Counted(Selection):
-    def __init__(self, count: int) -> None:
-        self._count = count
-
-    def count(self) -> int:
-        return self._count
-
-
-class CountOnly(Compiled):
+class CountOnly(Counted):
     """The diagram stays in the outside compiler, so that its time includes no conversion."""
 
     def __init__(self, problem: Problem, count: int, nodes: int = 0, edges: int = 0) -> None:
-        super().__init__(problem, None)
-        self._count, self._size = count, (nodes, edges)
+        super().__init__(problem, count)
+        self._size = nodes, edges
 
     @property
     def nodes(self) -> int:
@@ -34,18 +23,6 @@ class CountOnly(Compiled):
     @property
     def edges(self) -> int:
         return self._size[1]
-
-    def selection_for(
-        self, masks: Mapping[int, int], shown: Sequence[Variable] | None
-    ) -> Selection | None:
-        return None if masks or shown is not None else _Counted(self._count)
-
-    def flatten(self, query: str) -> Circuit:
-        if query == "count":
-            query = "a count with assumptions or a projection"
-        raise UnsupportedError(
-            f"{self.statistics.backend} gives the plain count alone, not {query}"
-        )
 
 
 def by_d4(problem: Problem, settings: Settings) -> Compiled:
@@ -69,23 +46,34 @@ def by_tididi(problem: Problem, settings: Settings) -> Compiled:
     return CountOnly(problem, int(tididi_cnf.count(clauses, num_vars=variables).count))
 
 
+def by_ganak(problem: Problem, settings: Settings) -> Compiled:
+    import pyganak
+
+    task = _task(problem, settings)
+    clauses = list(_plain(rows_of(task.clauses)))
+    projects = problem.projection is not None
+    shown = [at + 1 for at, tier in enumerate(task.tiers) if tier or not projects]
+    if not clauses or not all(clauses):
+        return CountOnly(problem, 0 if clauses else 1 << len(shown))
+    counter = pyganak.Counter()
+    counter.new_vars(task.variables)
+    counter.add_clauses(clauses)
+    if projects:
+        counter.set_sampling_set(shown)
+    return CountOnly(problem, int(counter.count()))
+
+
+def _task(problem: Problem, settings: Settings) -> SearchTask:
+    task = SearchTask(problem, settings, top=(), splits=True)
+    task.spell_out_groups()
+    return task
+
+
 def _clauses(problem: Problem, settings: Settings) -> tuple[int, list[list[int]]]:
     if problem.projection is not None:
         raise UnsupportedError(f"{settings.backend} is not set up for projected counts")
-    task = SearchTask(problem, settings, top=(), splits=True)
-    variables, clauses = task.variables, list(_rows(task.clauses))
-    for group in _rows(task.groups):
-        if len(group) <= _MOST_PAIRWISE:
-            clauses += ([-a, -b] for a, b in combinations(group, 2))
-            continue
-        # Each new variable is defined as "one so far", which keeps the count.
-        earlier = group[0]
-        for literal in group[1:]:
-            variables += 1
-            clauses += [-earlier, -literal], [-variables, earlier, literal]
-            clauses += [variables, -earlier], [variables, -literal]
-            earlier = variables
-    return variables, list(_plain(clauses))
+    task = _task(problem, settings)
+    return task.variables, list(_plain(rows_of(task.clauses)))
 
 
 def _plain(clauses: Iterable[list[int]]) -> Iterator[list[int]]:
@@ -95,13 +83,3 @@ def _plain(clauses: Iterable[list[int]]) -> Iterator[list[int]]:
             yield clause
         elif variables == len(distinct := dict.fromkeys(clause)):
             yield list(distinct)
-
-
-def _rows(literals: Iterable[int]) -> Iterator[list[int]]:
-    row: list[int] = []
-    for literal in literals:
-        if literal:
-            row.append(literal)
-        else:
-            yield row
-            row = []

@@ -24,7 +24,7 @@ def _kind(constraint: Constraint) -> str:
     return constraint.kind
 
 
-@model_command("info", compiles=False)
+@model_command("info", compiles=False, advice=None)
 def _info(request: Request) -> Answer:
     """Describe a model: its variables, domains and constraints."""
     problem = request.problem

@@ -37,7 +37,7 @@ def _as_click(offer: Command) -> click.Command:
 
     answer.__doc__ = offer.summary
     own = [*map(_flag, offer.flags), ASSUME, *[COSTS] * offer.takes_costs]
-    return model_command(offer.name, *own)(answer)
+    return model_command(offer.name, *own, advice=None)(answer)
 
 
 def _long(option: Option) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from decimal import Context
-from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -18,6 +17,7 @@ from kcframe._model.values import Exact, Value, json_number, spell
 from kcframe._plugins.offers import Answer
 from kcframe._queries.configurator import spelled
 from kcframe._queries.results import Solution
+from kcframe._settings import Asked
 
 _PROJECT = flag(
     "--project", multiple=True, metavar="NAMES", help="Look only at these variables: a,b,c."
@@ -42,33 +42,43 @@ def _check_costs(request: Request) -> None:
     "count",
     ASSUME,
     _PROJECT,
+    flag(
+        "--weighted-only", is_flag=True, help="Skip the unweighted count, which can take as long."
+    ),
     flag("--competition", is_flag=True, help="Print the Model Counting Competition's lines."),
+    advice="`approximate` gives bounds",
 )
 def _count(request: Request) -> Answer:
     """Count the solutions, and weigh them if the model has weights."""
-    compiled, assume, over = request.compiled, request.assumptions, request.over
-    count = compiled.count(assume, over=over)
-    projected = over is not None or request.problem.projection is not None
-    data = {"count": str(count), "projected": projected, "backend": compiled.statistics.backend}
-    lines, weight = [str(data["count"])], None
-    if request.problem.has_weights:
-        weight = compiled.weighted_count(assume, over=over)
-        data["weighted_count"] = str(weight)
-        lines = [f"count: {count}", f"weighted count: {_decimal(weight)}"]
-    return Answer(
-        data, _competition(count, weight, projected) if request.flags["competition"] else lines
-    )
+    flags, problem = request.flags, request.problem
+    wanted: list[Asked] = ["count", "weight"] if problem.has_weights else ["count"]
+    if flags["weighted_only"] or (flags["competition"] and problem.has_weights):
+        wanted = ["weight"]
+    numbers = dict(zip(wanted, request.totals(wanted), strict=True))
+    projected = request.over is not None or problem.projection is not None
+    data: dict[str, Any] = {"count": str(numbers["count"])} if "count" in numbers else {}
+    data |= {"projected": projected, "backend": request.backend}
+    lines = [data["count"]] if "count" in data else []
+    if "weight" in numbers:
+        data["weighted_count"] = str(numbers["weight"])
+        lines = [f"count: {each}" for each in lines]
+        lines.append(f"weighted count: {_decimal(numbers['weight'])}")
+    if flags["competition"]:
+        result = numbers[wanted[0]]
+        # Weights can cancel out, so a weighted count of 0 does not say that there is no solution.
+        solvable = bool(result or (wanted == ["weight"] and request.totals(["count"], over=[])[0]))
+        lines = _competition(result, solvable, wanted == ["weight"], projected)
+    return Answer(data, lines)
 
 
-def _competition(count: int, weight: Fraction | None, projected: bool) -> list[str]:
-    result = Fraction(count) if weight is None else weight
+def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool) -> list[str]:
     logarithm = (
         math.log10(abs(result.numerator)) - math.log10(result.denominator) if result else -math.inf
     )
-    exact = f"int {count}" if weight is None else f"frac {weight.numerator}/{weight.denominator}"
+    exact = f"frac {result.numerator}/{result.denominator}" if weighted else f"int {result}"
     return [
-        "s SATISFIABLE" if count else "s UNSATISFIABLE",
-        f"c s type {'p' * projected}{'w' * (weight is not None)}mc",
+        "s SATISFIABLE" if solvable else "s UNSATISFIABLE",
+        f"c s type {'p' * projected}{'w' * weighted}mc",
         f"c s {'neg' * (result < 0)}log10-estimate {logarithm:.15g}",
         f"c s exact arb {exact}",
     ]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import fields
 from functools import cached_property
 from typing import Any, TypeVar
@@ -14,7 +15,8 @@ import click
 
 from kcframe._cli.progress import progress_bar
 from kcframe._compiling.choosing.checks import completed
-from kcframe._compiling.choosing.compile import compile_with
+from kcframe._compiling.choosing.compile import TO_TRY, compile_projection, compile_with
+from kcframe._compiling.choosing.counting import totals
 from kcframe._compiling.choosing.unheeded import warn_of_idle_options
 from kcframe._errors import InputError
 from kcframe._files.writing import write_atomically
@@ -24,14 +26,15 @@ from kcframe._model.assembly import (
 )
 from kcframe._model.merge import copy_costs, merged
 from kcframe._model.problem import Problem
+from kcframe._model.values import Exact
 from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Choice
 from kcframe._running import progress
-from kcframe._running.limits import run_limited
-from kcframe._settings import Settings, resolve
+from kcframe._running.limits import advising, run_limited
+from kcframe._settings import Asked, Settings, resolve
 
 T = TypeVar("T")
 
@@ -81,6 +84,7 @@ _COMPILING = [
         "--simplify/--no-simplify", default=None, help="Remove units and equivalences, split parts."
     ),
     flag("--set", multiple=True, metavar="OPTION=VALUE", help="A plugin's option: ddg.fbdd=true."),
+    flag("--threads", metavar="N", help="How many cores to keep busy; by default all."),
     flag("--seed", metavar="N", help="Seed for every random choice."),
 ]
 
@@ -129,7 +133,9 @@ class Request:
     @cached_property
     def over(self) -> list[str] | None:
         """The names after --project."""
-        lists = self.flags.get("project", ())
+        lists = [
+            each for each in self.flags.get("project", ()) if each or self.command != "compile"
+        ]
         names = (
             name for text in lists for name in ([text] if text in self.problem else text.split(","))
         )
@@ -139,10 +145,19 @@ class Request:
     def compiled(self) -> Compiled:
         # A misspelt name should not wait for the compilation.
         _ = self.assumptions, self.over
-        compiled = compile_with(self.model, self.settings)
+        if self.command == "compile" and self.flags["project"]:
+            compiled = compile_projection(self.model, self.over or True, self.settings)
+        else:
+            compiled = compile_with(self.model, self.settings)
         self.backend = compiled.statistics.backend
         progress.report("answering")
         return compiled
+
+    def totals(self, wanted: Sequence[Asked], over: list[str] | None = None) -> list[Exact]:
+        """The count or weighted count alone, for which nothing need be compiled."""
+        shown = self.over if over is None else over
+        numbers, self.backend = totals(self.model, self.assumptions, shown, self.settings, wanted)
+        return numbers
 
 
 def _priced(problem: Problem, costs: Problem) -> Problem:
@@ -194,7 +209,7 @@ def supervised(request: Request, work: Callable[[], T]) -> T:
 
 
 def model_command(
-    name: str, *own: click.Option, compiles: bool = True
+    name: str, *own: click.Option, compiles: bool = True, advice: str | None = TO_TRY
 ) -> Callable[[Callable[[Request], Answer]], click.Command]:
     def decorate(answer: Callable[[Request], Answer]) -> click.Command:
         def run(**flags: Any) -> None:
@@ -204,7 +219,8 @@ def model_command(
                 result = answer(request)
                 return rendered(result, flags["json"]), result.files
 
-            output, files = supervised(request, work)
+            with advising(advice) if advice else nullcontext():
+                output, files = supervised(request, work)
             for path, content in files.items():
                 write_atomically(path, content)
             sys.stdout.buffer.write(output)

@@ -40,6 +40,14 @@ def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
     "compile",
     _output("Save the compiled model, as a .kcd file."),
     COSTS,
+    flag(
+        "--project",
+        multiple=True,
+        is_flag=False,
+        flag_value="",
+        metavar="[NAMES]",
+        help="Keep only these variables, a,b,c, or else those that the model shows.",
+    ),
     flag("--trace", metavar="FILE", help="Write every apply's sizes and time as CSV."),
     flag(
         "--trace-plot", metavar="FILE", help="Plot the size after each apply, as PNG, SVG or PDF."

@@ -70,7 +70,7 @@ class Builder:
     def conjunction(self, constraints: Sequence[Constraint]) -> Node:
         """All of the constraints; each is built when the schedule gets to it."""
         operands = [
-            Operand(self._engine, self._scope(each), partial(self.diagram, each))
+            Operand(self._engine, self.scope(each), partial(self.diagram, each))
             for each in constraints
         ]
         return self._combined("and", operands, self._plan.observer)._diagram()
@@ -131,7 +131,7 @@ class Builder:
         alias = self._aliases.get(variable.index)
         return self._places.get(variable.index if alias is None else alias.leader, -1)
 
-    def _scope(self, constraint: Constraint) -> set[int]:
+    def scope(self, constraint: Constraint) -> set[int]:
         return {self._place(variable) for variable in constraint.variables} - {-1}
 
     def _clause(self, clause: Clause) -> Node:
@@ -165,7 +165,7 @@ class Builder:
         observer = Observer(trace=self._plan.observer.trace)
         for part in parts:
             if not isinstance(part, Formula):
-                built[part] = Operand(self._engine, self._scope(part), partial(self.diagram, part))
+                built[part] = Operand(self._engine, self.scope(part), partial(self.diagram, part))
                 continue
             operands = [use(operand) for operand in part.operands]
             if part.operator in ("and", "or"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,13 @@ from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknow
 from kcframe._experiments.runs import Entrant, Input
 from kcframe._files.toml import Toml
 from kcframe._model.values import spell
-from kcframe._plugins.offers import Compiler
+from kcframe._plugins.offers import Compiler, Technique
 from kcframe._plugins.registry import registry
-from kcframe._settings import Settings, parsed
+from kcframe._settings import Settings, parsed, parsed_like
 
 _BOTTOM_UP = ("order", "vtree", "schedule", "reorder", "simplify")
-_AXES = ("backend", "techniques", *_BOTTOM_UP)
+_COUNT_ONLY = "count_only"
+_AXES = ("backend", "techniques", *_BOTTOM_UP, "threads", _COUNT_ONLY)
 
 
 def entrants_of(file: Toml, home: Path) -> list[Entrant]:
@@ -51,7 +52,9 @@ def entrants_of(file: Toml, home: Path) -> list[Entrant]:
 def as_settings(flat: dict[str, Any]) -> Settings:
     """From an entrant's settings, where a key with a dot is a plugin's option."""
     options = {key: value for key, value in flat.items() if "." in key}
-    return Settings(options=options, **{k: parsed(k, v) for k, v in flat.items() if "." not in k})
+    named = {k: parsed(k, v) for k, v in flat.items() if "." not in k and k != _COUNT_ONLY}
+    counts = parsed_like(False, _COUNT_ONLY, flat.get(_COUNT_ONLY, False))
+    return Settings(options=options, asked="count" if counts else "queries", **named)
 
 
 def _axes(file: Toml, grid: dict[str, Any]) -> Iterator[tuple[str, list[Any]]]:
@@ -71,16 +74,21 @@ def _axes(file: Toml, grid: dict[str, Any]) -> Iterator[tuple[str, list[Any]]]:
             checked = [completed(as_settings({key: value})) for value in values]
         except (InputError, UnsupportedError) as error:
             raise InputError(f"{file.where('grid', *key.split('.'))}{error}") from None
-        yield key, [each.options[key] if "." in key else getattr(each, key) for each in checked]
+        if key == _COUNT_ONLY:
+            yield key, [each.asked == "count" for each in checked]
+        else:
+            yield key, [each.options[key] if "." in key else getattr(each, key) for each in checked]
 
 
 def _relevant(settings: dict[str, Any]) -> dict[str, Any]:
     """Without what the entrant would not read, so that equal entrants are run once."""
     offers, settings = registry().offers, {"backend": "auto"} | settings
     backend = offers.get(("backend", settings["backend"]))
-    dropped = _BOTTOM_UP if backend and isinstance(backend.offer, Compiler) else ()
+    dropped = set(_BOTTOM_UP if backend and isinstance(backend.offer, Compiler) else ())
+    if settings.get(_COUNT_ONLY):
+        dropped.discard("simplify")
     # Of a kind that is left to a default, any offer may come to be used.
-    named = {"technique": settings.get("techniques", ())}
+    named = {"technique": _techniques_in_use(settings)}
     if backend:
         named["backend"] = [settings["backend"]]
     for kind in "order", "vtree", "schedule":
@@ -95,6 +103,15 @@ def _relevant(settings: dict[str, Any]) -> dict[str, Any]:
         and (key, value) != ("techniques", ())
         and not ("." in key and key.partition(".")[0] in unused)
     }
+
+
+def _techniques_in_use(settings: dict[str, Any]) -> Sequence[str]:
+    named = [
+        each for each in registry().all(Technique) if each.name in settings.get("techniques", ())
+    ]
+    automatic = (each.name for each in registry().all(Technique) if each.automatic)
+    unasked = automatic if settings.get(_COUNT_ONLY) and not named else ()
+    return [*(name for each in named for name in (each.name, *each.heeds)), *unasked]
 
 
 def _check_fit(flat: dict[str, Any]) -> None:

@@ -32,7 +32,7 @@ from kcframe._plugins.registry import disabling, registry
 from kcframe._running.child import die_with
 from kcframe._running.limits import run_limited
 
-_LIBRARIES = ("dd", "pysdd", "pymetis", "d4solver", "tididi-cnf")
+_LIBRARIES = ("dd", "pysdd", "pymetis", "d4solver", "pyganak", "tididi-cnf")
 _STATUSES = (
     (TimeLimitError, "timeout"),
     (LimitError, "memout"),

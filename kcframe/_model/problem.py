@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress, count, pairwise
+from operator import not_
 from types import MappingProxyType
+from typing import cast
 
 from kcframe._errors import InputError, unknown
-from kcframe._model.logic import Constraint, Logical, as_constraint, translated
+from kcframe._model.logic import Clause, Constraint, Literal, Logical, as_constraint, translated
 from kcframe._model.sums import Arithmetic, as_expression
 from kcframe._model.values import Exact, Number, Value, exact
 from kcframe._model.variable import BOOLEAN, Domain, Variable, domain_of
@@ -24,6 +28,8 @@ class Problem:
         self._variables: list[Variable] = []
         self._by_name: dict[str, Variable] = {}
         self._constraints: list[Constraint] = []
+        # Clauses that come before those, as DIMACS literals. They become objects only on demand.
+        self._flat: array[int] | None = None
         self._costs: dict[Atoms, Exact] = {}
         self._weights: dict[int, tuple[Exact, ...]] | None = None
         self._projection: tuple[int, ...] | None = None
@@ -37,6 +43,11 @@ class Problem:
     @property
     def constraints(self) -> Sequence[Constraint]:
         """In the order in which they were added."""
+        if self._flat is not None:
+            self._constraints, self._flat = (
+                [*self._unflattened(self._flat), *self._constraints],
+                None,
+            )
         return self._constraints
 
     @property
@@ -120,7 +131,7 @@ class Problem:
     def copy(self) -> Problem:
         """A problem that can be changed on its own. The two share their present variables."""
         twin = self.with_constraints(())
-        twin._constraints = self._constraints.copy()
+        twin._constraints, twin._flat = self._constraints.copy(), self._flat
         return twin
 
     __copy__ = copy
@@ -142,7 +153,7 @@ class Problem:
         return twin
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self._variables)} variables, {len(self._constraints)} constraints>"
+        return f"<Problem: {len(self._variables)} variables, {len(self.constraints)} constraints>"
 
     def _declare(self, name: str, domain: Domain) -> Variable:
         if not isinstance(name, str) or not name:
@@ -162,6 +173,15 @@ class Problem:
         for variable in variables:
             if self._by_name.get(variable.name) is not variable:
                 raise InputError(f"variable {variable.name!r} belongs to another problem")
+
+    def _unflattened(self, flat: array[int]) -> Iterable[Constraint]:
+        literals = {
+            number: Literal(self._variables[abs(number) - 1], 0b10 if number > 0 else 0b01)
+            for number in set(flat) - {0}
+        }
+        cells = cast(tuple[Literal, ...], tuple(map(literals.get, flat)))
+        ends = [-1, *compress(count(), map(not_, flat))]
+        return (Clause(cells[before + 1 : end]) for before, end in pairwise(ends))
 
     def _owned(self, constraint: Constraint) -> Constraint:
         """The constraint on this problem's variables of the same names."""

@@ -18,7 +18,7 @@ def blaming_plugins() -> Iterator[None]:
     """The exception keeps its class, and gets a note that names the innermost plugin under way."""
     try:
         yield
-    except KcframeError:
+    except (KcframeError, Warning):
         raise
     except Exception as error:
         if blame_of(error) is None and (culprit := _culprit(_frames(error.__traceback__))):
@@ -41,17 +41,18 @@ def _frames(traceback: TracebackType | None) -> list[FrameType]:
 
 def _culprit(frames: list[FrameType]) -> str | None:
     found = registry()
-    offered = {
-        getattr(member, "__code__", None): (f"{kind} {name!r}", plugin)
-        for (kind, name), (offer, plugin) in found.offers.items()
-        for member in vars(offer).values()
-    }
+    offered: dict[object, set[tuple[str, str]]] = {}
+    for (kind, name), (own, plugin) in found.offers.items():
+        for code in (getattr(member, "__code__", None) for member in vars(own).values()):
+            offered.setdefault(code, set()).add((f"{kind} {name!r}", plugin))
     # Engines and forms are no offers, but they lie in their plugin's package.
     owners = {package: name for name, package in found.packages.items() if package != PROJECT}
     owner = None
     for frame in frames:
-        offer, plugin = offered.get(frame.f_code, (None, None))
-        if offer and owner in (None, plugin):
-            return f"{offer} of the plugin {plugin!r}"
+        # Code that several offers share does not tell which of them was running.
+        if len(users := offered.get(frame.f_code, set())) == 1:
+            [(offer, plugin)] = users
+            if owner in (None, plugin):
+                return f"{offer} of the plugin {plugin!r}"
         owner = owner or owners.get(frame.f_globals.get("__name__", "").partition(".")[0])
     return owner and f"plugin {owner!r}"

@@ -109,10 +109,11 @@ class Compiler(Contender):
 
     compile: Callable[[Problem, Settings], Compiled]
     _: KW_ONLY
-    search: Callable[[SearchTask, object], tuple[int, list[int]]] | None = None
+    search: Callable[[SearchTask, Sequence[object]], tuple[int, int, list[int]]] | None = None
     """Runs its top-down search for a technique, whose kernel makes the nodes.
 
-    It gets the capsule of kcframe/search/output.hpp, and gives the root and a variable order.
+    It gets two capsules of kcframe/search/output.hpp, one for each search that may race. It gives
+    the number of the winner's, the root, and a variable order.
     """
 
 
@@ -130,6 +131,8 @@ class Technique(Offer):
     """Whether it may run the backend itself, so that no technique can come after it."""
     excludes: frozenset[str] = frozenset()
     """The techniques that it cannot be combined with."""
+    automatic: bool = False
+    """Whether it is applied unasked, before a search, when not every query is wanted."""
     transform: Callable[[Compiled, Settings], Compiled] | None = None
     """Applies it to a model that is already compiled, if that can be done."""
     heeds: frozenset[str] = frozenset()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
 from operator import attrgetter
@@ -205,10 +205,17 @@ def _reason(error: BaseException) -> str:
     return reason
 
 
-def offers(kind: type[T], settings: Settings | None = None) -> list[T]:
-    """The usable offers of one class, from all plugins but those that the settings disable."""
-    with nullcontext() if settings is None else disabling(settings.disable):
-        return [offer for offer in registry().all(kind) if not why_unavailable(offer)]
+def offers(kind: type[T]) -> list[T]:
+    """The usable offers of one class, from all plugins."""
+    return [offer for offer in registry().all(kind) if not why_unavailable(offer)]
+
+
+def backend_of(settings: Settings) -> Contender | None:
+    """The Backend or Compiler that the settings name; None for `auto`."""
+    with disabling(settings.disable):
+        return (
+            None if settings.backend == "auto" else registry().backend_or_compiler(settings.backend)
+        )
 
 
 @contextmanager

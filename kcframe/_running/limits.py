@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from kcframe._errors import LimitError, TimeLimitError, UnsupportedError
+from kcframe._errors import MemoryLimitError, TimeLimitError, UnsupportedError
 from kcframe._running import progress
 from kcframe._running.child import Child, Limits, own_limits
 from kcframe._settings import parsed
@@ -37,6 +37,15 @@ def run_limited(
     with Race([work], seconds, None if memory is None else parsed("memory", memory)) as race:
         result: T = race.winner()
     return result
+
+
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """If a limit on time or memory is reached, the message also says what to try."""
+    try:
+        yield
+    except (TimeLimitError, MemoryLimitError) as error:
+        raise type(error)(f"{error}; {advice}") from None
 
 
 def seconds_left() -> float:
@@ -147,4 +156,6 @@ class Race:
             self._next_start = math.inf
         else:
             mebibytes = (memory or 0) / (1 << 20)
-            self.errors.append(LimitError(f"the memory limit of {mebibytes:g} MiB was reached"))
+            self.errors.append(
+                MemoryLimitError(f"the memory limit of {mebibytes:g} MiB was reached")
+            )

@@ -11,7 +11,7 @@ from typing import Any
 
 import kcframe
 from kcframe import Compiled, InputError, KcframeWarning, Problem, Statistics, UnsupportedError
-from kcframe.plugin import Backend, Settings, compile_with, manager_with, offers, settings_from
+from kcframe.plugin import Backend, Settings, backend_of, compile_with, manager_with, settings_from
 from kcframe_consequences._consequences import Consequences, SetTable
 from kcframe_consequences._methods import Finder
 
@@ -64,16 +64,17 @@ def check_distributable(model: Problem | Compiled, implicants: bool) -> None:
 
 def with_families(settings: Settings) -> Settings:
     """For the chosen backend if it has ordered nodes and families of sets, or else another."""
-    able = [
-        each
-        for each in offers(Backend, settings)
-        if each.families and "ordered" in each.capabilities
-    ]
-    if not able:
-        raise UnsupportedError("consequences need a backend with families of sets")
-    best = max(able, key=lambda each: (each.name == settings.backend, each.interruptible))
+    chosen = backend_of(settings)
+    able = isinstance(chosen, Backend) and chosen.families and "ordered" in chosen.capabilities
     # The elements are numbered by the order, so it must not change.
-    return replace(settings, backend=best.name, reorder=False, techniques=(), node_budget=None)
+    helper = replace(settings, reorder=False, techniques=(), node_budget=None)
+    # An empty problem is enough to learn the backend's name, and to refuse it before any work.
+    name = settings.backend if able else "auto"
+    probe = manager_with(
+        Problem(), replace(helper, backend=name, order="input", vtree="right-linear")
+    )
+    probe.families(0)
+    return replace(helper, backend=probe.backend)
 
 
 def table_of(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from kcframe import Compiled, KcframeWarning, LimitError, Problem, UnsupportedError
-from kcframe.plugin import Circuit, Compiler, SearchTask, Settings, offers
+from kcframe.plugin import Circuit, Compiler, SearchTask, Settings, backend_of
 from kcframe_symmetry import _kernel
 from kcframe_symmetry._compiled import SymmetricDiagram, skeleton_sizes, unpermuted
 from kcframe_symmetry._diagram import Diagram
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # What a permutation's entry must be expected to save. The estimate is rough, so several are tried.
 _PRICES = (0.5, 1.0, 2.0)
+# A plain form that is this many times larger than the search's result is not merged.
+_MOST_MERGING_GAIN = 3
 # Merging may take this much work for each unit of effort, and one unit more for each node and arc.
 _WORK_PER_EFFORT = 100_000
 
@@ -27,7 +29,8 @@ def from_problem(
     problem: Problem, settings: Settings, proceed: Callable[[Problem, Settings], Compiled]
 ) -> Compiled:
     options = settings.options
-    search = next((each.search for each in offers(Compiler) if each.name == settings.backend), None)
+    backend = backend_of(settings)
+    search = backend.search if isinstance(backend, Compiler) else None
     if search is None:
         return from_compiled(proceed(problem, settings), settings)
     found = _searched(problem, settings, search)
@@ -35,8 +38,11 @@ def from_problem(
         return found
     # The search's diagram keeps the clauses' extra variables, and takes permutations at any price.
     try:
-        plain = proceed(problem, replace(settings, node_budget=found.size))
+        # Every node has an arc, so a plain form with more nodes than this is the larger.
+        plain = proceed(problem, replace(settings, node_budget=found.size // 2))
     except LimitError:
+        return found
+    if plain.size > _MOST_MERGING_GAIN * found.size:
         return found
     return min(found, from_compiled(plain, settings), key=lambda each: each.size)
 
@@ -69,7 +75,7 @@ def from_compiled(compiled: Compiled, settings: Settings) -> Compiled:
 def _searched(
     problem: Problem,
     settings: Settings,
-    search: Callable[[SearchTask, object], tuple[int, list[int]]],
+    search: Callable[[SearchTask, Sequence[object]], tuple[int, int, list[int]]],
 ) -> Compiled:
     options = settings.options
     top, fbdd = options["symmetry.top"], options["symmetry.fbdd"]

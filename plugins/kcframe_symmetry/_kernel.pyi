@@ -6,7 +6,7 @@ from kcframe.plugin import Circuit, SearchTask
 Built: TypeAlias = tuple[int, tuple[bytes, bytes, bytes, bytes], list[int], list[int]]
 
 def compile(
-    search: Callable[[SearchTask, object], tuple[int, list[int]]],
+    search: Callable[[SearchTask, Sequence[object]], tuple[int, int, list[int]]],
     task: SearchTask,
     fixed: Sequence[int],
     rounds: int,

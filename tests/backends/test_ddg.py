@@ -108,3 +108,38 @@ def test_the_corpus(folder):
     for path in sorted((CORPUS / folder).iterdir()):
         found = answer("count", path, "--backend", "ddg")["count"]
         assert found == expected(f"{folder}/{path.name}")["count"], path.name
+
+
+def blocks(seed):
+    """Hard blocks that share a few variables, over several words of variables and of clauses."""
+    generator, problem = random.Random(seed), kcframe.Problem()
+    shared = [problem.boolean(f"s{i}") for i in range(5)]
+    for block in range(6):
+        own = [problem.boolean(f"b{block}_{i}") for i in range(14)]
+        for _ in range(generator.randint(25, 62)):
+            scope = generator.sample(own, generator.choice((2, 3, 3, 3, 3, 3, 5)))
+            scope += generator.sample(shared, generator.choice((0, 1, 1)))
+            problem.add(kcframe.any_of(each == (generator.random() < 0.5) for each in scope))
+        problem.add(kcframe.total(generator.sample(own, 4)) <= 1)
+    for each in generator.sample(problem.variables, 20):
+        problem.set_weights(each.name, {True: generator.choice((-3, 0, 2, 9**25))})
+    if seed % 2:
+        problem.set_projection(v.name for v in problem.variables if generator.random() < 0.5)
+    return problem
+
+
+@pytest.mark.parametrize("splits", [True, False])
+@pytest.mark.parametrize("patience", [None, 0])
+def test_counting_agrees_with_a_diagram_even_if_tests_are_put_off(patience, splits):
+    solvable = 0
+    for problem in map(blocks, range(40 if splits else 4)):
+        if not splits:
+            problem = problem.with_constraints(problem.constraints[:70])
+        diagram = kcframe.compile(problem, backend="ddg")
+        task = SearchTask(problem, Settings(asked="weight"), top=(), splits=splits)
+        weights, factor = task.whole_weights()
+        assert _kernel.count(task, (), patience=patience) == diagram.count()
+        assert factor * _kernel.count(task, weights, patience=patience) == diagram.weighted_count()
+        assert kcframe.count(problem, techniques=["reduce"]) == diagram.count()
+        solvable += diagram.is_consistent()
+    assert solvable > (10 if splits else 0)

@@ -161,7 +161,7 @@ def test_a_huge_set_is_counted_and_listed_lazily():
 
 def test_what_is_refused():
     problem = random_problem(0)
-    with pytest.raises(kcframe.UnsupportedError, match="need a backend with families of sets"):
+    with pytest.raises(kcframe.UnsupportedError, match="'sdd' has no families of sets"):
         consequences(problem, backend="sdd", disable=["mdd", "cudd"])
     with pytest.raises(kcframe.UnsupportedError, match="needs all of a model's consequences"):
         consequences(problem).only(max_length=1).is_consistent()

@@ -4,106 +4,128 @@
 #include <cstring>
 #include <kcframe/search/formula.hpp>
 #include <memory>
+#include <optional>
 #include <string_view>
-#include <utility>
+
+#include "pages.hpp"
 
 namespace kcframe::search {
 
-// A component's variables and its shortened clauses determine it. Both ascend, and are written as
-// differences in a variable-length code.
-class Key {
- public:
-  void begin(size_t most_numbers) {
-    if (bytes_.size() < 5 * most_numbers + 1) bytes_.resize(10 * most_numbers + 1);
-    end_ = bytes_.data();
-    previous_ = -1;
-  }
-  void add(int32_t number) {
-    auto step = static_cast<uint32_t>(number - previous_);
-    previous_ = number;
-    for (; step >= 0x80; step >>= 7) *end_++ = static_cast<char>(step | 0x80);
-    *end_++ = static_cast<char>(step);
-  }
-  void next_list() {
-    *end_++ = 0;
-    previous_ = -1;
-  }
-  std::string_view view() const {
-    return {bytes_.data(), static_cast<size_t>(end_ - bytes_.data())};
-  }
+using Bytes = std::string_view;
 
- private:
-  std::vector<char> bytes_;
-  char* end_ = nullptr;
-  int32_t previous_ = -1;
-};
+// Seven bits to a byte, the lowest first.
+inline char* put_number(char* at, uint32_t number) {
+  for (; number >= 0x80; number >>= 7) *at++ = static_cast<char>(number | 0x80);
+  *at++ = static_cast<char>(number);
+  return at;
+}
+
+inline uint32_t take_number(const char*& at) {
+  uint32_t number = 0;
+  for (int32_t shift = 0;; shift += 7) {
+    auto byte = static_cast<uint8_t>(*at++);
+    number |= static_cast<uint32_t>(byte & 0x7F) << shift;
+    if (byte < 0x80) return number;
+  }
+}
+
+inline uint32_t hash_of(Bytes key) {
+  uint64_t hash = key.size(), word = 0;
+  size_t at = 0;
+  for (; at + 8 <= key.size(); at += 8)
+    std::memcpy(&word, key.data() + at, 8), hash = mix(hash, word);
+  for (word = 0; at < key.size(); ++at) word = word << 8 | static_cast<uint8_t>(key[at]);
+  return static_cast<uint32_t>(mix(mix(hash, word), 0));
+}
 
 class Cache {
  public:
-  static constexpr int32_t kMissing = -1;
+  explicit Cache(size_t most_bytes) : most_bytes_(std::min(most_bytes, kAddressable)) {}
 
-  explicit Cache(size_t most_bytes) : most_bytes_(most_bytes) {}
+  void prefetch(uint32_t hash) const { recent_.prefetch(hash); }
 
-  int32_t find(std::string_view key) {
-    uint64_t hash = std::hash<std::string_view>{}(key);
-    int32_t node = recent_.find(key, hash);
-    if (node == kMissing && (node = older_.find(key, hash)) != kMissing) insert(key, node);
-    return node;
+  // The value is valid until the next call.
+  std::optional<Bytes> find(Bytes key, uint32_t hash) {
+    std::optional<Bytes> value = recent_.find(key, hash);
+    if (!value && (value = older_.find(key, hash))) recent_.insert(key, hash, *value);
+    return value;
   }
 
   // When the recent half is full the older half is dropped, apart from what was used meanwhile.
-  void insert(std::string_view key, int32_t node) {
+  void insert(Bytes key, uint32_t hash, Bytes value) {
     if (recent_.bytes() > most_bytes_ / 2) older_ = std::exchange(recent_, Generation());
-    recent_.insert(key, std::hash<std::string_view>{}(key), node);
+    recent_.insert(key, hash, value);
   }
 
  private:
+  static constexpr size_t kAddressable = size_t{8} << 30;
+
+  // Records lie one after another in blocks: the two lengths, the key and the value.
   class Generation {
    public:
-    size_t bytes() const { return key_bytes_ + slots_.size() * sizeof(Slot); }
+    Generation() { make_slots(64); }
 
-    int32_t find(std::string_view key, uint64_t hash) const {
-      for (size_t at = hash & (slots_.size() - 1); slots_[at].key;
-           at = (at + 1) & (slots_.size() - 1))
-        if (slots_[at].hash == hash && std::string_view(slots_[at].key, slots_[at].length) == key)
-          return slots_[at].node;
-      return kMissing;
+    // With room for the slots to double.
+    size_t bytes() const { return block_bytes_ + 2 * (mask_ + 1) * sizeof(Slot); }
+    void prefetch(uint32_t hash) const { __builtin_prefetch(&slots_[hash & mask_]); }
+
+    std::optional<Bytes> find(Bytes key, uint32_t hash) const {
+      for (size_t at = hash & mask_; slots_[at].place != kEmpty; at = (at + 1) & mask_) {
+        if (slots_[at].hash != hash) continue;
+        uint32_t place = slots_[at].place;
+        const char* record = blocks_[place >> kBlockBits].get() + (place & kInBlock) * kUnit;
+        uint32_t key_size = take_number(record), value_size = take_number(record);
+        if (Bytes(record, key_size) == key) return Bytes(record + key_size, value_size);
+      }
+      return std::nullopt;
     }
 
-    void insert(std::string_view key, uint64_t hash, int32_t node) {
-      if (key.size() > room_) {
-        room_ = std::max(key.size(), kBlockBytes);
-        next_ = blocks_.emplace_back(new char[room_]).get();
-        key_bytes_ += room_;
+    void insert(Bytes key, uint32_t hash, Bytes value) {
+      size_t most = key.size() + value.size() + 10;
+      if (used_ * kUnit + most > room_) {
+        if (blocks_.size() >= kEmpty >> kBlockBits) return;
+        // Blocks start small, since most caches stay so.
+        room_ = std::min(kLargePage, std::max<size_t>(1 << 14, block_bytes_));
+        blocks_.push_back(allocate<char>(std::max(most, room_)));
+        block_bytes_ += std::max(most, room_), used_ = 0;
       }
-      place({hash, static_cast<char*>(std::memcpy(next_, key.data(), key.size())),
-             static_cast<uint32_t>(key.size()), node});
-      next_ += key.size();
-      room_ -= key.size();
-      if (++count_ * 3 < slots_.size() * 2) return;
-      for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size())))
-        if (slot.key) place(slot);
+      char *start = blocks_.back().get() + used_ * kUnit, *at = start;
+      at = put_number(put_number(at, key.size()), value.size());
+      at = std::copy(value.begin(), value.end(), std::copy(key.begin(), key.end(), at));
+      put({hash, static_cast<uint32_t>((blocks_.size() - 1) << kBlockBits | used_)});
+      used_ += (at - start + kUnit - 1) / kUnit;
+      if (++count_ * 8 < mask_ * 5) return;
+      size_t size = mask_ + 1;
+      Pages<Slot> old = make_slots(2 * size);
+      for (size_t slot = 0; slot < size; ++slot)
+        if (old[slot].place != kEmpty) put(old[slot]);
     }
 
    private:
-    static constexpr size_t kBlockBytes = 1 << 16;
+    static constexpr uint32_t kBlockBits = 19, kInBlock = (1 << kBlockBits) - 1,
+                              kEmpty = UINT32_MAX;
+    static constexpr size_t kUnit = kLargePage >> kBlockBits;
     struct Slot {
-      uint64_t hash;
-      const char* key;
-      uint32_t length;
-      int32_t node;
+      uint32_t hash, place;
     };
 
-    void place(const Slot& slot) {
-      size_t at = slot.hash & (slots_.size() - 1);
-      while (slots_[at].key) at = (at + 1) & (slots_.size() - 1);
+    // Returns the old ones.
+    Pages<Slot> make_slots(size_t size) {
+      Pages<Slot> old = std::exchange(slots_, allocate<Slot>(size));
+      std::fill_n(slots_.get(), size, Slot{0, kEmpty});
+      mask_ = size - 1;
+      return old;
+    }
+
+    void put(Slot slot) {
+      size_t at = slot.hash & mask_;
+      while (slots_[at].place != kEmpty) at = (at + 1) & mask_;
       slots_[at] = slot;
     }
 
-    std::vector<Slot> slots_ = std::vector<Slot>(64);
-    std::vector<std::unique_ptr<char[]>> blocks_;
-    char* next_ = nullptr;
-    size_t count_ = 0, room_ = 0, key_bytes_ = 0;
+    Pages<Slot> slots_;
+    std::vector<Pages<char>> blocks_;
+    size_t mask_ = 0, count_ = 0, used_ = 0, room_ = 0, block_bytes_ = 0;
   };
 
   size_t most_bytes_;

@@ -8,9 +8,9 @@
 #include <kcframe/builder.hpp>
 #include <kcframe/search/output.hpp>
 
-namespace kcframe::search {
+#include "race.hpp"
 
-struct OverBudget : std::exception {};
+namespace kcframe::search {
 
 class Decoder : public Output {
  public:

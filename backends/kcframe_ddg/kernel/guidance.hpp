@@ -1,75 +1,54 @@
 // A tree decomposition's advice on branching: variables near its root split the formula soonest.
 #pragma once
 
-#include <cmath>
-#include <kcframe/min_fill.hpp>
-#include <kcframe/search/formula.hpp>
-#include <utility>
+#include "elimination.hpp"
 
 namespace kcframe::search {
 
-using Graph = MinFill::Graph;
+// How a search chooses its variables.
+struct Guidance {
+  std::vector<double> priorities;
+  Ints order;  // the variables, with those that occur together kept close
+};
 
-// Joins the unset variables that share an edge which is not yet satisfied.
-inline Graph primal_graph(const Formula& formula, const int8_t* truth) {
-  // A clique on a wider edge would take square space, so its variables are only chained.
-  constexpr size_t kWidestClique = 1000;
-  std::vector<Ints> scopes, scopes_of(formula.variables);
-  for (int32_t number = 0; number < formula.edge_count(); ++number) {
-    Span edge = formula.edge(number);
-    if (std::any_of(edge.begin(), edge.end(), [&](Literal literal) { return truth[literal] > 0; }))
-      continue;
-    Ints scope;
-    for (Literal literal : edge)
-      if (truth[literal] == 0) scope.push_back(literal >> 1);
-    size_t length = scope.size() > kWidestClique ? 2 : scope.size();
-    for (size_t at = 0; length > 1 && at + length <= scope.size(); ++at)
-      for (int32_t variable : scopes.emplace_back(&scope[at], &scope[at] + length))
-        scopes_of[variable].push_back(scopes.size() - 1);
-  }
-  Graph graph(formula.variables);
-  Ints last_seen_by(formula.variables, -1);
-  Pulse pulse;
-  for (int32_t variable = 0; variable < formula.variables; ++variable) {
-    last_seen_by[variable] = variable;
-    for (int32_t scope : scopes_of[variable]) {
-      for (int32_t other : scopes[scope])
-        if (std::exchange(last_seen_by[other], variable) != variable)
-          graph[variable].push_back(other);
-      pulse.tick(scopes[scope].size());
-    }
-  }
-  return graph;
-}
+enum class Walk {
+  kFromCentre,
+  kFromEnd,  // of the elimination, which suits a dissection
+  // From the end too, but one subtree after another. Subtrees that share a long clause do not come
+  // apart, so taking turns between them would multiply their states.
+  kDepthFirst,
+};
 
-class Guidance {
+class Decomposition {
  public:
-  // From a min-fill elimination, rooted at its centre; or from a given one, rooted at its end.
-  explicit Guidance(const Graph& graph, Ints given = {})
-      : order(std::move(given)), centred_(order.empty()), depths_(graph.size(), kUnranked) {
-    constexpr uint64_t kEffort = 500'000'000;
-    MinFill elimination(graph, kEffort);
-    if (centred_)
-      order = elimination.run();
-    else
-      elimination.follow(order);
-    bags_ = elimination.take_later_neighbours();
+  Decomposition(Elimination elimination, Walk way)
+      : order(std::move(elimination.order)),
+        centred_(way == Walk::kFromCentre),
+        depth_first_(way == Walk::kDepthFirst),
+        depths_(order.size(), kUnranked),
+        bags_(std::move(elimination.bags)) {
     link_bags();
     std::reverse(order.begin(), order.end());
     done_.resize(bags_.size());
     sizes_.resize(bags_.size());
     for (int32_t bag : order)
       if (!done_[bag]) centred_ ? rank_from_centre(bag, 0) : rank(walk(bag), 0);
-    // The narrower the decomposition is for the formula's size, the more it outweighs VSADS.
-    double size =
-        std::max<double>(1, std::count_if(graph.begin(), graph.end(),
-                                          [](const Ints& others) { return !others.empty(); }));
-    weight_ = 100 * std::exp(std::min(20.0, size / width_)) / size;
+    joined_ = std::count_if(links_.begin(), links_.end(),
+                            [](const Ints& links) { return !links.empty(); });
   }
 
   Ints order;  // the reverse of the elimination
 
-  double priority(int32_t variable) const { return -weight_ * depths_[variable]; }
+  // The narrower the decomposition is for the formula's size, the more it outweighs VSADS.
+  Guidance guidance(double scale, int32_t variables) const {
+    double size = std::max<double>(1, joined_);
+    double weight = scale * 100 * std::exp(std::min(20.0, size / width_)) / size;
+    Guidance made;
+    for (int32_t vertex : order)
+      if (vertex < variables) made.order.push_back(vertex);
+    for (int32_t depth : depths_) made.priorities.push_back(-weight * depth);
+    return made;
+  }
 
  private:
   static constexpr int32_t kUnranked = -1;
@@ -119,7 +98,29 @@ class Guidance {
     }
   }
 
-  void rank(const std::vector<Visit>& visits, int32_t depth) {
+  // Depth first, the smaller subtrees before the larger, with a later rank for each step.
+  std::vector<Visit> one_after_another(const std::vector<Visit>& visits) {
+    for (Visit visit : visits) sizes_[visit.bag] = 1;
+    for (size_t at = visits.size(); --at > 0;) sizes_[visits[at].parent] += sizes_[visits[at].bag];
+    std::vector<Visit> listed, pending{visits[0]};
+    for (int32_t steps = 0; !pending.empty();) {
+      Visit visit = pending.back();
+      pending.pop_back();
+      if (!listed.empty())
+        steps += listed.back().bag != visit.parent ||
+                 bags_[visit.bag].size() <= bags_[visit.parent].size();
+      listed.push_back({visit.bag, visit.parent, steps});
+      size_t first = pending.size();
+      for (int32_t next : links_[visit.bag])
+        if (next != visit.parent && !done_[next]) pending.push_back({next, visit.bag, 0});
+      std::stable_sort(pending.begin() + first, pending.end(),
+                       [&](Visit a, Visit b) { return sizes_[a.bag] > sizes_[b.bag]; });
+    }
+    return listed;
+  }
+
+  void rank(std::vector<Visit> visits, int32_t depth) {
+    if (depth_first_) visits = one_after_another(visits);
     for (Visit visit : visits) {
       done_[visit.bag] = 1;
       for (int32_t variable : bags_[visit.bag])
@@ -138,13 +139,12 @@ class Guidance {
       if (!done_[next]) rank_from_centre(next, depth + 1);
   }
 
-  bool centred_;
+  bool centred_, depth_first_;
   Ints depths_;  // for each variable, of the highest bag that holds it
   std::vector<Ints> bags_, links_;
   std::vector<uint8_t> done_;
   std::vector<size_t> sizes_;
-  size_t width_ = 1;
-  double weight_;
+  size_t width_ = 1, joined_;
 };
 
 }  // namespace kcframe::search

@@ -1,34 +1,73 @@
 // Python's view of the top-down search.
-#include <nanobind/stl/optional.h>
+#include <deque>
 
 #include "decoder.hpp"
-#include "race.hpp"
+#include "portfolio.hpp"
 
 using namespace kcframe;
 using namespace kcframe::search;
 
 namespace {
 
-Outcome run(const Task& task, Output& output) {
-  return unlocked(
-      [&] { return race(task, Formula(task.variables, task.clauses, task.groups), output); });
+Formula formula_of(const Task& task) { return Formula(task.variables, task.clauses, task.groups); }
+
+nb::tuple compile(nb::handle given, const Ints& sizes, const Ints& literals) {
+  Task task(given);
+  std::deque<Decoder> decoders;
+  auto nodes = [&] {
+    return Nodes(
+        decoders.emplace_back(sizes, literals, task.variables, !task.splits, task.node_budget));
+  };
+  auto outcome = unlocked(
+      [&] { return Portfolio<Nodes, Splitter>(task, formula_of(task), true, nodes).solve(); });
+  return decoders[outcome.winner].finish(outcome.value, outcome.order);
+}
+
+nb::object count(nb::handle given, const std::vector<nb::int_>& numbers,
+                 std::optional<uint64_t> patience) {
+  Task task(given);
+  task.patience = patience;
+  std::vector<BigInt> weights = to_big(numbers);
+  if (weights.empty()) weights.assign(2 * task.variables, BigInt(1));
+  require(weights.size() == 2 * task.tiers.size(), "one weight per literal is needed");
+  // A count makes no nodes, so it gets the work that they would take.
+  constexpr uint64_t kWorkPerNode = 100;
+  uint64_t work = task.node_budget < kUnlimited / 2 / kWorkPerNode ? task.node_budget * kWorkPerNode
+                                                                   : kUnlimited;
+  return from_big(unlocked([&] {
+    Formula formula = formula_of(task);
+    auto algebra = [&] { return Numbers(weights); };
+    if (task.splits && BitRows::fit(formula))
+      return Portfolio<Numbers, BitSplitter>(task, formula, false, algebra).solve(work).value;
+    return Portfolio<Numbers, Splitter>(task, formula, false, algebra).solve(work).value;
+  }));
+}
+
+nb::tuple search_for(nb::handle given, const std::vector<nb::object>& capsules) {
+  std::vector<Output*> outputs;
+  for (const nb::object& capsule : capsules)
+    if (!outputs.emplace_back(
+            static_cast<Output*>(PyCapsule_GetPointer(capsule.ptr(), Output::kCapsule))))
+      throw nb::python_error();
+  Task task(given);
+  task.projects = false;
+  auto outcome = unlocked([&] {
+    Formula formula = formula_of(task);
+    size_t used = 0;
+    auto nodes = [&] {
+      outputs.at(used)->begin(formula);
+      return Nodes(*outputs[used++]);
+    };
+    return Portfolio<Nodes, Splitter>(task, formula, true, nodes).solve();
+  });
+  return nb::make_tuple(outcome.winner, outcome.value, outcome.order);
 }
 
 }  // namespace
 
 NB_MODULE(_kernel, module) {
   nb::exception<OverBudget>(module, "BudgetError");
-  module.def("compile", [](nb::handle given, Ints sizes, Ints literals) {
-    Task task(given);
-    Decoder decoder(std::move(sizes), literals, task.variables, !task.splits,
-                    nb::cast<std::optional<size_t>>(given.attr("node_budget")).value_or(SIZE_MAX));
-    Outcome outcome = run(task, decoder);
-    return decoder.finish(outcome.root, outcome.order);
-  });
-  module.def("search", [](nb::handle given, nb::handle capsule) {
-    void* output = PyCapsule_GetPointer(capsule.ptr(), Output::kCapsule);
-    if (!output) throw nb::python_error();
-    Outcome outcome = run(Task(given), *static_cast<Output*>(output));
-    return nb::make_tuple(outcome.root, outcome.order);
-  });
+  module.def("compile", &compile);
+  module.def("count", &count, nb::arg(), nb::arg(), nb::arg("patience") = nb::none());
+  module.def("search", &search_for);
 }

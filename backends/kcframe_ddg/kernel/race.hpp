@@ -1,64 +1,126 @@
-// No one kind of decomposition suits every formula. So once the search under min-fill has run for
-// a while, a second one under a nested dissection takes turns with it. They share the cache, and
-// whichever has the better pace gets the longer turns.
+// Several searches for the same answer, on threads of their own or taking turns.
 #pragma once
 
-#include <nanobind/stl/function.h>
-#include <nanobind/stl/vector.h>
-
-#include "search.hpp"
+#include <condition_variable>
+#include <functional>
+#include <kcframe/kernel.hpp>
+#include <mutex>
+#include <thread>
 
 namespace kcframe::search {
 
-// What Python's SearchTask says, copied so that the search needs no GIL.
-struct Task {
-  explicit Task(nb::handle task)
-      : variables(nb::cast<int32_t>(task.attr("variables"))),
-        clauses(copy_of(nb::cast<Buffer<int32_t>>(task.attr("clauses")))),
-        groups(copy_of(nb::cast<Buffer<int32_t>>(task.attr("groups")))),
-        tiers(nb::cast<Ints>(task.attr("tiers"))),
-        splits(nb::cast<bool>(task.attr("splits"))),
-        cache_bytes(nb::cast<size_t>(task.attr("cache_bytes"))),
-        dissect(nb::cast<decltype(dissect)>(task.attr("dissect"))) {
-    require(tiers.size() == static_cast<size_t>(variables), "one tier per variable is needed");
-  }
+struct OverBudget : std::exception {};
 
-  int32_t variables;
-  Ints clauses, groups, tiers;
-  bool splits;
-  size_t cache_bytes;
-  std::function<Ints(const Graph&)> dissect;
+class Contestant {
+ public:
+  virtual ~Contestant() = default;
+  // Goes on for about so much work, and says whether it has finished.
+  virtual bool run(uint64_t turn) = 0;
+  virtual uint64_t work() const = 0;
 };
 
-struct Outcome {
-  int32_t root;
-  Ints order;  // the variables, with those that occur together kept close
-};
+// In a repeatable race the winner is the one that needs least work, however the threads are timed.
+class Race {
+ public:
+  Race(size_t threads, bool repeatable) : threads_(threads), repeatable_(repeatable) {}
 
-inline Outcome race(const Task& task, const Formula& formula, Output& output) {
-  // A unit of work is some 10 to 20 ns.
-  constexpr uint64_t kFirstTurn = 150'000'000, kLaggardsShare = 6;
-  output.begin(formula);
-  Cache cache(task.cache_bytes);
-  Search first(formula, task.tiers, task.splits, cache, output);
-  Graph graph = primal_graph(formula, first.truths());
-  Guidance min_fill(graph);
-  // Dissecting a dense graph can take longer than the whole search, which gets as long first.
-  constexpr uint64_t kDissectionPerArc = 300;
-  uint64_t arcs = 0;
-  for (const Ints& others : graph) arcs += others.size();
-  if (auto root = first.run(min_fill, std::max(kFirstTurn, kDissectionPerArc * arcs)))
-    return {*root, min_fill.order};
-  Search second(formula, task.tiers, task.splits, cache, output);
-  Guidance dissection(graph, task.dissect(graph));
-  for (uint64_t turn = kFirstTurn;; turn += turn / 2) {
-    if (auto root =
-            second.run(dissection, second.pace() > first.pace() ? turn : turn / kLaggardsShare))
-      return {*root, dissection.order};
-    if (auto root =
-            first.run(min_fill, second.pace() > first.pace() ? turn / kLaggardsShare : turn))
-      return {*root, min_fill.order};
+  ~Race() {
+    stop_ = true;
+    for (std::thread& helper : helpers_) helper.join();
   }
-}
+
+  // It starts at once if there are several threads.
+  void enter(Contestant& contestant) {
+    std::lock_guard lock(mutex_);
+    entries_.push_back({&contestant, contestant.work(), contestant.work()});
+    if (threads_ > 1 && helpers_.size() < threads_)
+      helpers_.emplace_back([this] {
+        helper_stop = &stop_;
+        while (!stop_)
+          if (!take_turn()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+      });
+  }
+
+  // Whether a further contestant could no longer win.
+  bool is_won() {
+    std::lock_guard lock(mutex_);
+    return !repeatable_ && winner_ != kNobody;
+  }
+
+  // The winner's number, by order of entry. If all fail, the first one's exception is thrown.
+  size_t finish() {
+    for (Pulse pulse;; pulse.tick(1 << 15)) {
+      if (helpers_.empty()) take_turn();
+      std::unique_lock lock(mutex_);
+      if (!helpers_.empty())
+        changed_.wait_for(lock, std::chrono::milliseconds(20), [&] { return is_over(); });
+      if (!is_over()) continue;
+      if (winner_ == kNobody) std::rethrow_exception(entries_[0].failure);
+      return winner_;
+    }
+  }
+
+ private:
+  static constexpr size_t kNobody = SIZE_MAX;
+  static constexpr uint64_t kTurn = 1'000'000;
+  struct Entry {
+    Contestant* contestant;
+    uint64_t head_start, work;
+    bool busy = false, finished = false;
+    std::exception_ptr failure = nullptr;
+
+    uint64_t spent() const { return work - head_start; }
+  };
+
+  bool can_win(size_t number) const {
+    const Entry& entry = entries_[number];
+    if (entry.finished || entry.failure) return false;
+    return winner_ == kNobody || (repeatable_ && entry.spent() <= entries_[winner_].spent());
+  }
+
+  bool is_over() const {
+    for (size_t number = 0; number < entries_.size(); ++number)
+      if (can_win(number)) return false;
+    return true;
+  }
+
+  // Runs whoever has had least; false if there is nobody to run.
+  bool take_turn() {
+    std::unique_lock lock(mutex_);
+    size_t next = kNobody;
+    for (size_t number = 0; number < entries_.size(); ++number)
+      if (!entries_[number].busy && can_win(number) &&
+          (next == kNobody || entries_[number].spent() < entries_[next].spent()))
+        next = number;
+    if (next == kNobody) return false;
+    Entry entry = entries_[next];
+    entries_[next].busy = true;
+    lock.unlock();
+    try {
+      entry.finished = entry.contestant->run(kTurn);
+    } catch (const nb::python_error&) {
+      throw;
+    } catch (...) {
+      entry.failure = std::current_exception();
+    }
+    entry.work = entry.contestant->work();
+    lock.lock();
+    entries_[next] = entry;
+    if (entry.finished &&
+        (winner_ == kNobody || (repeatable_ && std::pair(entry.spent(), next) <
+                                                   std::pair(entries_[winner_].spent(), winner_))))
+      winner_ = next;
+    if (is_over()) changed_.notify_all();
+    return true;
+  }
+
+  size_t threads_, winner_ = kNobody;
+  bool repeatable_;
+  std::vector<Entry> entries_;
+  std::vector<std::thread> helpers_;
+  std::atomic<bool> stop_ = false;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+};
 
 }  // namespace kcframe::search

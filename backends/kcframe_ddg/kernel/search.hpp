@@ -1,100 +1,106 @@
-// Top-down compilation of a formula into a decomposable decision diagram.
+// Top-down search that splits a formula into components, and caches what it makes of each.
 //
 // Learned clauses can prune a component wrongly while another one has no solution, and such a
-// result must never be cached. So a branch is compiled only once all its components are known to
-// be satisfiable. That is cheap: the first branch follows a known solution, and a cached component
-// needs no test.
+// result must never be cached. So a component is entered only once all the others are known to be
+// satisfiable. That is cheap: the first branch follows a known solution, and a cached component
+// needs no test. Under a projection that same test ends a component with no shown variable.
 #pragma once
 
-#include <kcframe/search/output.hpp>
 #include <kcframe/search/solver.hpp>
-#include <optional>
 
-#include "components.hpp"
+#include "bit_splitter.hpp"
 #include "guidance.hpp"
+#include "race.hpp"
 
 namespace kcframe::search {
 
-class Search {
+template <class Algebra, class Splitting>
+class Search : public Contestant {
  public:
-  // A variable of a higher tier is always decided before one of a lower.
-  Search(const Formula& formula, const Ints& tiers, bool splits, Cache& cache, Output& output)
-      : tiers_(tiers),
-        cache_(cache),
-        output_(output),
-        solver_(formula),
-        splitter_(formula, solver_.truths(), splits) {
-    frames_.push_back({splitter_.whole()});
-    frames_[0].alive = solver_.start();
-    open_branch(frames_[0], false);
-  }
+  using Value = typename Algebra::Value;
+
+  Search(const Brief& brief, Algebra algebra, size_t cache_bytes)
+      : tiers_(brief.tiers),
+        algebra_(std::move(algebra)),
+        cache_(cache_bytes),
+        solver_(brief.formula),
+        splitter_(brief, solver_.truths()) {}
+
+  Guidance guidance;
+  // The most work for one satisfiability test, and for one that the search can do without. Its
+  // cache refutes some formulas, such as pigeonholes, far sooner than learning does.
+  uint64_t longest_test = UINT64_MAX / 2, patience = longest_test;
+  Value result = Algebra::zero();
 
   const int8_t* truths() const { return solver_.truths(); }
+  uint64_t work() const override { return solver_.pulse.work(); }
 
-  // The root, or nothing if this much work was not enough; the next call goes on from there.
-  std::optional<int32_t> run(const Guidance& guidance, uint64_t work) {
-    for (uint64_t stop = solver_.pulse.work() + work; solver_.pulse.work() < stop;) {
+  bool run(uint64_t turn) override {
+    if (frames_.empty()) {
+      frames_.push_back({splitter_.whole()});
+      frames_[0].alive = !solver_.contradictory();
+      open_branch(frames_[0], false);
+    }
+    for (uint64_t stop = work() + turn; work() < stop;) {
       Frame& frame = frames_.back();
       if (frame.alive && parts_.size() > frame.first_part) {
-        enter(guidance);
+        enter();
         continue;
       }
-      int32_t node = close_branch(frame);
-      if (frames_.size() == 1) return node;
-      solver_.undo_to(solver_.level() - 1);
-      if (frame.first_result == kPending) {
-        frame.first_result = node;
-        branch(frame, frame.decision ^ 1, false);
+      Value value = close_branch(frame);
+      if (frames_.size() == 1) return result = std::move(value), true;
+      solver_.undo_to(frame.level);
+      if (frame.in_second) {
+        finish(frame, std::move(value));
       } else {
-        finish(frame, node);
+        frame.first_result = std::move(value);
+        frame.in_second = true;
+        branch(frame, frame.decision ^ 1, false);
       }
     }
-    return std::nullopt;
-  }
-
-  // The share of the search tree that is done, for each unit of work.
-  double pace() const {
-    double done = 0;
-    for (size_t depth = frames_.size(); --depth > 0;)
-      done = (done + (frames_[depth].first_result != kPending)) / 2;
-    return done / solver_.pulse.work();
+    return false;
   }
 
  private:
-  static constexpr int32_t kFalse = 0, kPending = -1;
-  static constexpr double kActivityWeight = 10;
   struct Frame {
     Component component;
     Literal decision = 0;
-    int32_t first_result = kPending;
-    bool alive = true;
+    int32_t level = 0;
+    Value first_result = Algebra::zero();
+    bool alive = true, in_second = false;
     // Where the current branch's entries begin on the shared stacks.
-    size_t first_part = 0, first_literal = 0, first_node = 0, pool_mark = 0;
+    size_t first_part = 0, first_literal = 0, first_free = 0, first_value = 0;
+    typename Splitting::Mark pool_mark{};
   };
 
   // VSADS: occurrences in what is left, plus recent conflicts; the decomposition usually outweighs
   // both.
-  int32_t choose(const Component& component, const Guidance& guidance) const {
+  int32_t choose(const Component& component) {
+    std::pair top{INT32_MIN, 0.0};
+    for (int32_t variable : splitter_.variables(component))
+      top = std::max(top, {tiers_[variable], guidance.priorities[variable]});
     int32_t best = -1;
-    std::pair best_score{INT32_MIN, 0.0};
-    for (int32_t variable : splitter_.variables(component)) {
-      double vsads =
-          splitter_.occurrences(variable) + kActivityWeight * solver_.activity.of(variable);
-      if (std::pair score{tiers_[variable], guidance.priority(variable) + vsads};
-          score > best_score)
-        best = variable, best_score = score;
-    }
+    double best_score = 0;
+    auto may_win = [&](int32_t variable) {
+      return tiers_[variable] == top.first &&
+             guidance.priorities[variable] + kHighestVsads >= top.second;
+    };
+    splitter_.count_occurrences(component, may_win, [&](int32_t variable, int32_t occurrences) {
+      double score = guidance.priorities[variable] + occurrences +
+                     kActivityWeight * solver_.activity.of(variable);
+      if (best < 0 || score > best_score) best = variable, best_score = score;
+    });
     return best;
   }
 
-  void enter(const Guidance& guidance) {
+  void enter() {
     Component component = parts_.back();
     parts_.pop_back();
-    int32_t node = output_.recall(splitter_.variables(component), splitter_.edges(component));
-    if (node != Output::kUnknown) return deliver(component, node);
-    int32_t variable = choose(component, guidance);
-    frames_.push_back({component});
-    branch(frames_.back(), 2 * variable + solver_.witness[variable], true);
+    if (auto known = algebra_.recall(splitter_.variables(component), splitter_.edges(component)))
+      return deliver(component, std::move(*known));
+    int32_t variable = choose(component);
+    frames_.push_back({component, 0, solver_.level()});
+    branch(frames_.back(), 2 * variable + solver_.witness[variable], component.witnessed);
   }
 
   void branch(Frame& frame, Literal decision, bool witnessed) {
@@ -103,65 +109,111 @@ class Search {
     open_branch(frame, witnessed);
   }
 
-  void open_branch(Frame& frame, bool witnessed) {
-    frame.first_part = parts_.size();
-    frame.first_literal = literals_.size();
-    frame.first_node = nodes_.size();
-    frame.pool_mark = splitter_.used();
-    if (!frame.alive) return;
-    splitter_.split(frame.component, literals_, parts_);
-    solver_.pulse.tick(frame.component.end - frame.component.variables);
-    if (frames_.size() > 1)
-      literals_.erase(
-          std::find(literals_.begin() + frame.first_literal, literals_.end(), frame.decision));
-    size_t missing = frame.first_part;
-    for (size_t at = frame.first_part; at < parts_.size() && frame.alive; ++at) {
-      if (int32_t node = cache_.find(splitter_.key(parts_[at])); node != Cache::kMissing) {
-        nodes_.push_back(node);
-      } else {
-        frame.alive = witnessed || solver_.satisfiable(splitter_.variables(parts_[at]));
-        parts_[missing++] = parts_[at];
-      }
+  // A hidden variable that occurs with one sign only may as well take it.
+  bool connect(const Component& component) {
+    for (;; pure_.clear()) {
+      splitter_.connect(component, pure_);
+      solver_.pulse.tick(splitter_.take_work() + kWorkPerBranch);
+      if (pure_.empty()) return true;
+      for (Literal literal : pure_)
+        if (solver_.truth(literal) == 0 && !solver_.decide(literal)) return pure_.clear(), false;
     }
-    parts_.resize(missing);
   }
 
-  int32_t close_branch(const Frame& frame) {
+  void open_branch(Frame& frame, bool witnessed) {
+    frame.first_part = parts_.size();
+    frame.first_literal = rest_.literals.size();
+    frame.first_free = rest_.free.size();
+    frame.first_value = values_.size();
+    frame.pool_mark = splitter_.used();
+    if (!frame.alive || !(frame.alive = connect(frame.component))) return;
+    splitter_.split(frame.component, rest_, parts_);
+    for (size_t at = frame.first_part; at < parts_.size(); ++at) cache_.prefetch(parts_[at].hash);
+    if (Ints& set = rest_.literals; frames_.size() > 1)
+      set.erase(std::find(set.begin() + frame.first_literal, set.end(), frame.decision));
+    size_t missing = frame.first_part;
+    for (size_t at = frame.first_part; at < parts_.size() && frame.alive; ++at) {
+      const Component& part = parts_[at];
+      if (witnessed && !part.shown) continue;
+      if (auto known = cache_.find(splitter_.key(part), part.hash))
+        frame.alive = !Algebra::is_zero(values_.emplace_back(Algebra::restored(*known)));
+      else
+        parts_[missing++] = part;
+    }
+    parts_.resize(missing);
+    if (frame.alive && !witnessed) frame.alive = test_parts(frame.first_part);
+  }
+
+  // False if one has no solution. The last may stay undecided, and is then entered first.
+  bool test_parts(size_t first) {
+    size_t kept = first;
+    for (size_t at = first; at < parts_.size(); ++at) {
+      Component part = parts_[at];
+      bool last = at + 1 == parts_.size(), may_wait = last && part.shown && patience < longest_test;
+      Verdict verdict =
+          solver_.extend(splitter_.variables(part), may_wait ? patience : longest_test);
+      if (verdict == Verdict::kUnknown && !may_wait) throw OverBudget();
+      if (verdict == Verdict::kNo) {
+        // The failure is the part's own only if all the others are known to be satisfiable.
+        if (last) deliver(part, Algebra::zero());
+        return false;
+      }
+      part.witnessed = verdict == Verdict::kYes;
+      if (part.shown)
+        parts_[kept++] = part;
+      else
+        deliver(part, Algebra::one());
+    }
+    parts_.resize(kept);
+    return true;
+  }
+
+  Value close_branch(const Frame& frame) {
     auto from = [](const Ints& stack, size_t first) {
       return Span{stack.data() + first, stack.data() + stack.size()};
     };
-    int32_t node = frame.alive ? output_.conjoin(from(literals_, frame.first_literal),
-                                                 from(nodes_, frame.first_node))
-                               : kFalse;
+    Value value = frame.alive ? algebra_.conjoin(from(rest_.literals, frame.first_literal),
+                                                 from(rest_.free, frame.first_free),
+                                                 values_.data() + frame.first_value,
+                                                 values_.data() + values_.size())
+                              : Algebra::zero();
     parts_.resize(frame.first_part);
-    literals_.resize(frame.first_literal);
-    nodes_.resize(frame.first_node);
+    rest_.literals.resize(frame.first_literal);
+    rest_.free.resize(frame.first_free);
+    values_.resize(frame.first_value);
     splitter_.release_to(frame.pool_mark);
-    return node;
+    return value;
   }
 
-  void finish(const Frame& frame, int32_t second_result) {
-    int32_t if_false = frame.first_result, if_true = second_result;
+  void finish(Frame& frame, Value second_result) {
+    Value *if_false = &frame.first_result, *if_true = &second_result;
     if ((frame.decision & 1) == 0) std::swap(if_false, if_true);
-    int32_t node = output_.decide(frame.decision >> 1, if_false, if_true);
-    output_.remember(splitter_.variables(frame.component), splitter_.edges(frame.component), node);
-    deliver(frame.component, node);
+    Value value = algebra_.decide(frame.decision >> 1, std::move(*if_false), std::move(*if_true));
+    algebra_.remember(splitter_.variables(frame.component), splitter_.edges(frame.component),
+                      value);
+    Component component = frame.component;
     frames_.pop_back();
+    deliver(component, std::move(value));
   }
 
-  void deliver(const Component& component, int32_t node) {
-    cache_.insert(splitter_.key(component), node);
-    nodes_.push_back(node);
+  void deliver(const Component& component, Value value) {
+    cache_.insert(splitter_.key(component), component.hash, algebra_.stored(value));
+    frames_.back().alive &= !Algebra::is_zero(value);
+    values_.push_back(std::move(value));
   }
 
+  static constexpr uint64_t kWorkPerBranch = 20;
+  static constexpr double kActivityWeight = 10, kHighestVsads = 1000;
   const Ints& tiers_;
-  Cache& cache_;
-  Output& output_;
+  Algebra algebra_;
+  Cache cache_;
   Solver solver_;
-  Splitter splitter_;
+  Splitting splitter_;
   std::vector<Frame> frames_;
   std::vector<Component> parts_;
-  Ints literals_, nodes_;
+  std::vector<Value> values_;
+  Remainder rest_;
+  Ints pure_;
 };
 
 }  // namespace kcframe::search

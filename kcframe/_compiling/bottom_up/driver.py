@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.bottom_up.backend_setup import BackendSetup
+from kcframe._compiling.bottom_up.completion import Completion
 from kcframe._compiling.bottom_up.joining import joined
 from kcframe._compiling.bottom_up.propagation import ContradictionError
 from kcframe._compiling.bottom_up.simplify import (
@@ -15,7 +17,8 @@ from kcframe._compiling.bottom_up.simplify import (
     simplified,
     unchanged,
 )
-from kcframe._diagrams.scheduling import ApplyStep, Observer
+from kcframe._diagrams.engine import Node
+from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
 from kcframe._errors import LimitError
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
@@ -44,18 +47,37 @@ def compile_bottom_up(problem: Problem, settings: Settings) -> Compiled:
             parts = [Component(list(range(len(sizes))), reduction.constraints)]
         # Small parts go first: one without a solution saves the work on the large ones.
         parts.sort(key=lambda part: len(part.constraints))
-        run = _Run(setup, reduction, parts, settings)
-        whole = joined(sizes, reduction, setup.with_stack(run.circuits))
+        projects = settings.asked != "queries" and problem.projection is not None
+        hidden = _hide(problem, reduction) if projects else set()
+        run = _Run(setup, reduction, parts, settings, hidden)
+        circuits = setup.with_stack(run.circuits)
+        reduction.fixed -= hidden
+        reduction.aliases = {i: alias for i, alias in reduction.aliases.items() if i not in hidden}
+        whole = joined(sizes, reduction, circuits)
     except ContradictionError:
         whole = CircuitBuilder(sizes).finish(Circuit.FALSE, range(len(sizes)))
     statistics = Statistics(peak_nodes=run.peak, trace=tuple(run.trace or ())) if run else None
     return Compiled(problem, whole, statistics)
 
 
+def _hide(problem: Problem, reduction: Reduction) -> set[int]:
+    """The variables that can be forgotten as soon as all their constraints are in."""
+    shown = {variable.index for variable in problem.projection or ()}
+    shown |= {alias.leader for index, alias in reduction.aliases.items() if index in shown}
+    return set(range(len(problem.variables))) - shown
+
+
 class _Run:
     def __init__(
-        self, setup: BackendSetup, reduction: Reduction, parts: list[Component], settings: Settings
+        self,
+        setup: BackendSetup,
+        reduction: Reduction,
+        parts: list[Component],
+        settings: Settings,
+        hidden: set[int],
     ) -> None:
+        self._hidden = hidden
+        self._completion: Completion | None = None
         self._setup, self._reduction, self._parts = setup, reduction, parts
         self._layout = cache(lambda candidate: setup.lay_out(reduction.scopes, candidate))
         self._listener = progress.listener.get()
@@ -101,8 +123,17 @@ class _Run:
         engine, builder = self._setup.start(
             indexes, shape, reduction.domains, reduction.aliases, observer, budget
         )
+        hidden = {place for place, index in enumerate(indexes) if index in self._hidden}
+
+        def forgetting(node: Node, places: Iterable[int]) -> Node:
+            due = sorted(hidden.intersection(places))
+            hidden.difference_update(due)
+            return engine.forget(node, due) if due else node
+
+        scopes = map(builder.scope, part.constraints)
+        self._completion = Completion(scopes, forgetting) if hidden else None
         try:
-            node = builder.conjunction(part.constraints)
+            node = forgetting(builder.conjunction(part.constraints), range(len(indexes)))
             builder.forget_literals()
             self._setup.polish(engine)
         finally:
@@ -112,7 +143,9 @@ class _Run:
             raise ContradictionError
         return indexes, circuit
 
-    def _advance(self, *_: object) -> None:
+    def _advance(self, left: Operand, right: Operand, joined: Operand) -> None:
+        if self._completion is not None:
+            self._completion.combined(left, right, joined)
         self._applies += 1
         if self._listener is not None:
             self._listener("compiling", self._applies, self._all_applies)

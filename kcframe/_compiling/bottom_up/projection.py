@@ -15,6 +15,8 @@ def projected(
     circuit: Circuit, variables: Sequence[Variable], shown: Collection[int], masks: Sequence[int]
 ) -> Circuit:
     """The combinations of the `shown` variables that extend to a solution within `masks`."""
+    if all(label < 0 or label in shown for label in set(circuit.arrays()[0])):
+        return circuit
     if circuit.top and set(shown) <= set(circuit.top):
         allowed = [
             mask >> at & 1

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TypeVar
 
 from kcframe._compiling.bottom_up.backend_setup import BackendSetup
+from kcframe._compiling.bottom_up.completion import Completion, Visit
 from kcframe._compiling.bottom_up.simplify import unchanged
 from kcframe._diagrams.engine import Node
 from kcframe._diagrams.rebuild import rebuild
@@ -46,23 +46,22 @@ class BottomUp:
                 self.variables, shape, reduction.domains, {}, observer, settings.node_budget
             )
         )
-        self._uses = Counter(vtree._places[index] for scope in reduction.scopes for index in scope)
-        # For each partial result, how many of each unfinished variable's constraints it holds.
-        self._held: dict[Operand, Counter[int]] = {}
-        self._visit: Callable[[Node, Sequence[int]], Node] | None = None
+        self._completion: Completion | None = None
         self._applies = 0
 
     def run(self, work: Callable[[], T]) -> T:
         """Run `work` with the stack that the engine needs; all use of it belongs in here."""
         return self._setup.with_stack(work)
 
-    def conjoin_all(self, visit: Callable[[Node, Sequence[int]], Node] | None = None) -> Node:
+    def conjoin_all(self, visit: Visit | None = None) -> Node:
         """The conjunction of the constraints, by the schedule.
 
         `visit` gets each partial result and the variables whose last constraint has just come in,
         and returns the diagram to go on with.
         """
-        self._visit = visit
+        if visit is not None:
+            scopes = map(self._builder.scope, self._reduction.constraints)
+            self._completion = Completion(scopes, visit)
         if self._circuit is None:
             node = self._builder.conjunction(self._reduction.constraints)
         else:
@@ -78,15 +77,5 @@ class BottomUp:
     def _combined(self, left: Operand, right: Operand, joined: Operand) -> None:
         self._applies += 1
         progress.report("compiling", self._applies, len(self._reduction.constraints) - 1)
-        if self._visit is None:
-            return
-        fresh = [each for each in (left, right) if each not in self._held]
-        smaller, held = sorted((self._held.pop(each, Counter()) for each in (left, right)), key=len)
-        for operand in fresh:
-            smaller.update(operand.scope)
-        held.update(smaller)
-        complete = [variable for variable in smaller if held[variable] == self._uses[variable]]
-        for variable in complete:
-            del held[variable]
-        self._held[joined] = held
-        joined._node, joined._size = self._visit(joined._node, complete), -1
+        if self._completion is not None:
+            self._completion.combined(left, right, joined)

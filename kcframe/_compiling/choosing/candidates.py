@@ -31,13 +31,21 @@ def candidates(problem: Problem, settings: Settings) -> list[str]:
         what = f" that has {', '.join(sorted(needed))}" if needed else ""
         raise UnsupportedError(f"no backend is available{what}")
     easy = sum(math.log2(len(each.values)) for each in problem.variables) <= _EASY_BITS
-    return [offer.name for offer in ranked[: 1 if steered or techniques or easy else _RIVALS]]
+    return [
+        offer.name
+        for offer in ranked[
+            : 1 if steered or techniques or easy or settings.threads == 1 else _RIVALS
+        ]
+    ]
 
 
 def _by_suitability(able: list[Contender], problem: Problem, settings: Settings) -> list[Contender]:
     scores = {offer: offer.suits(problem, settings) for offer in able}
     willing = (offer for offer in able if scores[offer] > 0 and not why_unavailable(offer))
-    return sorted(willing, key=lambda offer: -scores[offer])
+    ranked = sorted(willing, key=lambda offer: -scores[offer])
+    # A long shot gets only a core that the favourite has no use for.
+    spare = settings.usable_threads > _RIVALS
+    return [offer for offer in ranked if spare or 2 * scores[offer] >= scores[ranked[0]]]
 
 
 def _stand_ins(able: list[Contender]) -> list[Contender]:

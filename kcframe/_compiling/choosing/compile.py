@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -13,21 +13,29 @@ from kcframe._compiling.choosing import unheeded
 from kcframe._compiling.choosing.candidates import candidates
 from kcframe._compiling.choosing.checks import check_capabilities, completed
 from kcframe._errors import InputError, LimitError
+from kcframe._model.flat_clauses import flat_clauses
 from kcframe._model.problem import Problem
 from kcframe._plugins.blame import blaming_plugins
-from kcframe._plugins.offers import Compiler, Technique
-from kcframe._plugins.registry import disabling, registry
+from kcframe._plugins.offers import Compiler, Contender, Technique
+from kcframe._plugins.registry import disabling, offers, registry
 from kcframe._queries.compiled import Compiled
+from kcframe._running.limits import advising, run_limited
 from kcframe._running.progress import listening
 from kcframe._running.racing import first_result
 from kcframe._settings import Options, Settings, resolve
 
 Stage = Callable[[Problem, Settings], Compiled]
 
+TO_TRY = (
+    "`count` needs no circuit, `compile --project` and `--with reduce` need smaller ones, and "
+    "`approximate` gives bounds"
+)
+
 
 def compile(
     problem: Problem | Compiled,
     *,
+    project: Iterable[str] | bool = False,
     progress: Callable[[str, int, int], None] | None = None,
     **options: Unpack[Options],
 ) -> Compiled:
@@ -35,9 +43,34 @@ def compile(
 
     An option that is not given comes from the environment, then from kcframe.toml. `progress` is
     called with a stage, the steps done and the steps in all. Raises LimitError at a limit.
+    With `project`, the result has only those variables; True takes the problem's projection.
     """
-    with listening(progress):
-        return compile_with(problem, settings_from(**options))
+    settings = settings_from(**options)
+    with listening(progress), advising(TO_TRY):
+        if project is False:
+            return compile_with(problem, settings)
+        work = partial(compile_projection, problem, project, settings)
+        if settings.timeout or settings.memory:
+            return run_limited(work, timeout=settings.timeout, memory=settings.memory)
+        return work()
+
+
+def compile_projection(
+    model: Problem | Compiled, names: Iterable[str] | bool, settings: Settings
+) -> Compiled:
+    """Techniques that can transform a compiled model get the projection, and not the whole."""
+    from kcframe._compiling.choosing.projecting import restricted, shown_in
+
+    shown = shown_in(model if isinstance(model, Problem) else model.problem, names)
+    with disabling(settings.disable):
+        later = tuple(n for n in settings.techniques if registry().get(Technique, n).transform)
+    if isinstance(model, Problem):
+        model = model.copy()
+        model.set_projection(variable.name for variable in shown)
+    earlier = tuple(name for name in settings.techniques if name not in later)
+    whole = compile_with(model, replace(settings, techniques=earlier, asked="projection"))
+    plain = Settings(techniques=later, options=settings.options, disable=settings.disable)
+    return compile_with(restricted(whole, shown), plain)
 
 
 def settings_from(**options: Unpack[Options]) -> Settings:
@@ -57,12 +90,20 @@ def compile_with(model: Problem | Compiled, settings: Settings) -> Compiled:
             return _transformed(model, settings)
         if not isinstance(model, Problem):
             raise InputError(f"compile needs a Problem, such as load() gives, not {model!r}")
+        if not all(registry().get(Technique, name).automatic for name in settings.techniques):
+            # Other techniques expect `proceed` to give a result that answers every query.
+            settings = replace(settings, asked="queries")
         names = candidates(model, settings)
-        works = [_work(model, replace(settings, backend=name)) for name in names]
+        if len(names) > 1:
+            settings = replace(settings, threads=max(1, settings.usable_threads - 1))
+        works = [
+            _work(model, replace(settings, backend=name), settings.backend == "auto")
+            for name in names
+        ]
         return first_result(works, settings, registry().backend_or_compiler(names[0]).interruptible)
 
 
-def _work(problem: Problem, settings: Settings) -> Callable[[], Compiled]:
+def _work(problem: Problem, settings: Settings, chosen: bool) -> Callable[[], Compiled]:
     backend = registry().backend_or_compiler(settings.backend)
     check_capabilities(settings)
     stage: Stage = compile_bottom_up
@@ -70,9 +111,17 @@ def _work(problem: Problem, settings: Settings) -> Callable[[], Compiled]:
         unheeded.warn_for_compiler(settings)
         stage = backend.compile
     stage = _on_a_copy(stage)
-    for name in reversed(settings.techniques):
+    for name in reversed([*settings.techniques, *_automatic(problem, backend, settings, chosen)]):
         stage = _on_a_copy(_wrapped(registry().get(Technique, name), stage))
     return partial(_timed, partial(stage, problem, settings), settings.backend)
+
+
+def _automatic(problem: Problem, backend: Contender, settings: Settings, chosen: bool) -> list[str]:
+    """They work on clauses, so a backend that needs none gets them only if `auto` has chosen it."""
+    if settings.asked == "queries" or settings.techniques or not settings.simplify:
+        return []
+    fits = "search" in backend.capabilities or (chosen and bool(flat_clauses(problem)[0]))
+    return [each.name for each in offers(Technique) if fits and each.automatic]
 
 
 def _wrapped(technique: Technique, proceed: Stage) -> Stage:

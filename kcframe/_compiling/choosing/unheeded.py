@@ -39,6 +39,7 @@ def warn_of_idle_options(settings: Settings, also_used: Iterable[str] = ()) -> N
         return
     values = typed_options(settings)
     used = {settings.backend, *settings.techniques, *also_used, *_heeded_by_techniques(settings)}
+    used.update(each.name for each in registry().all(Technique) if each.automatic)
     idle = [*registry().all(Technique), *registry().all(Contender) * (settings.backend != "auto")]
     for offer in (each for each in idle if each.name not in used):
         for option in offer.options:

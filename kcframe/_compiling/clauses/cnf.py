@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 
 from kcframe._errors import UnsupportedError
+from kcframe._model.flat_clauses import flat_clauses
 from kcframe._model.logic import Clause, Constraint, Formula, Literal
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent
@@ -32,8 +33,10 @@ class Cnf:
     """
 
     def __init__(self, problem: Problem) -> None:
+        held, constraints = flat_clauses(problem)
         self.variables = 0
-        self.clauses = array("i")
+        # Their variables are Boolean and come first, so they keep their numbers.
+        self.clauses = held[:]
         self.groups = array("i")
         self.literals = [self._declare(len(variable.values)) for variable in problem.variables]
         self._domains = [(1 << len(literals)) - 1 for literals in self.literals]
@@ -42,7 +45,7 @@ class Cnf:
         self._spelled = _Spellings(self.literals)
         self._required: set[tuple[Constraint, bool]] = set()
         flat: list[int] = []
-        for constraint in problem.constraints:
+        for constraint in constraints:
             if type(constraint) is Clause:
                 for literal in constraint.literals:
                     flat += self._spelled[literal]

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
+from array import array
 from contextlib import suppress
 from fractions import Fraction
-from itertools import chain, compress, count, pairwise
-from operator import not_
+from itertools import chain
 from typing import cast
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import check_size, integer, number, shown
 from kcframe._model.assembly import (
-    add_unchecked,
     replace_weights,
 )
-from kcframe._model.logic import Clause, Formula, Literal
+from kcframe._model.flat_clauses import problem_of_clauses
+from kcframe._model.logic import Clause, Formula
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 
@@ -59,18 +59,10 @@ class _Reader:
 
     def problem(self) -> Problem:
         self._scan()
-        problem = Problem()
-        literals: dict[int, Literal] = {}
-        for index, name in enumerate(self._distinct_names(), start=1):
-            variable = problem.boolean(name)
-            literals[index], literals[-index] = Literal(variable, 0b10), Literal(variable, 0b01)
-        flat = cast(tuple[Literal, ...], tuple(map(literals.get, self._numbers)))
-        ends = [-1, *compress(count(), map(not_, self._numbers))]
-        rows = (flat[before + 1 : end] for before, end in pairwise(ends))
-        if self._form == "cnf":
-            add_unchecked(problem, map(Clause, rows))
-        else:
-            add_unchecked(problem, [Formula("or", [Formula("and", row) for row in rows])])
+        problem = problem_of_clauses(self._distinct_names(), array("i", self._numbers))
+        if self._form == "dnf":
+            terms = [Formula("and", cast(Clause, each).literals) for each in problem.constraints]
+            problem = problem.with_constraints([Formula("or", terms)])
         self._weigh(problem)
         self._project(problem)
         return problem

@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <stdexcept>
@@ -37,6 +38,11 @@ auto unlocked(Work&& work) {
   return work();
 }
 
+struct Cancelled : std::exception {};
+
+// Set on a thread that a kernel has started. It never touches Python, and stops at this flag.
+inline thread_local const std::atomic<bool>* helper_stop = nullptr;
+
 // Counts a loop's work, and lets Python's signal handlers run a few times a second.
 class Pulse {
  public:
@@ -51,6 +57,10 @@ class Pulse {
 
   void look() {
     next_look_ = work_ + kWorkBetweenLooks;
+    if (helper_stop) {
+      if (helper_stop->load(std::memory_order_relaxed)) throw Cancelled();
+      return;
+    }
     if (Clock::now() - last_check_ < std::chrono::milliseconds(50)) return;
     last_check_ = Clock::now();
     nb::gil_scoped_acquire acquire;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <kcframe/kernel.hpp>
 #include <queue>
 #include <tuple>
@@ -15,8 +16,10 @@ class MinFill {
   using Graph = std::vector<std::vector<int32_t>>;
 
   // The lists must be symmetric, with no loop or repeat. Past `effort`, the rest go as last ranked.
-  MinFill(Graph graph, uint64_t effort)
+  // A vertex of a higher tier goes after all those of a lower.
+  MinFill(Graph graph, uint64_t effort, std::vector<int32_t> tiers = {})
       : graph_(std::move(graph)),
+        tiers_(tiers.empty() ? std::vector<int32_t>(graph_.size()) : std::move(tiers)),
         effort_(effort),
         triangles_(graph_.size()),
         degrees_(graph_.size()),
@@ -24,14 +27,16 @@ class MinFill {
         gone_(graph_.size()),
         touched_(graph_.size()) {}
 
-  std::vector<int32_t> run() {
+  // With a seed, each vertex's fill is overrated by a random share, which gives another order.
+  std::vector<int32_t> run(uint64_t seed = 0) {
+    seed_ = seed;
     count_triangles();
     for (size_t vertex = 0; vertex < graph_.size(); ++vertex) queue_.push(key(vertex));
     std::vector<int32_t> order;
     while (!queue_.empty()) {
       Key top = queue_.top();
       queue_.pop();
-      int32_t vertex = std::get<2>(top);
+      int32_t vertex = std::get<3>(top);
       if (gone_[vertex] || top != key(vertex)) continue;
       order.push_back(vertex);
       eliminate(vertex);
@@ -45,18 +50,23 @@ class MinFill {
     for (int32_t vertex : order) eliminate(vertex);
   }
 
+  uint64_t work() const { return pulse_.work(); }
+  bool gave_up() const { return pulse_.work() >= effort_; }
+
   // Afterwards, each vertex's neighbours at its elimination; none if the effort ran out first.
   Graph take_later_neighbours() { return std::move(graph_); }
 
  private:
-  using Key = std::tuple<int64_t, int64_t, int32_t>;
+  using Key = std::tuple<int32_t, int64_t, int64_t, int32_t>;
 
   int64_t fill(size_t vertex) const {
     return degrees_[vertex] * (degrees_[vertex] - 1) / 2 - triangles_[vertex];
   }
 
   Key key(size_t vertex) const {
-    return {fill(vertex), degrees_[vertex], static_cast<int32_t>(vertex)};
+    int64_t overrating = seed_ ? 256 + mix(mix(seed_, vertex), 1) % 128 : 1;
+    return {tiers_[vertex], overrating * fill(vertex), degrees_[vertex],
+            static_cast<int32_t>(vertex)};
   }
 
   // Drops eliminated vertices from a list as it is read.
@@ -146,7 +156,8 @@ class MinFill {
   }
 
   Graph graph_;
-  uint64_t effort_, mark_ = 0;
+  std::vector<int32_t> tiers_;
+  uint64_t effort_, mark_ = 0, seed_ = 0;
   std::vector<int64_t> triangles_, degrees_;
   std::vector<uint64_t> marks_;
   std::vector<uint8_t> gone_, touched_;
@@ -154,5 +165,13 @@ class MinFill {
   std::priority_queue<Key, std::vector<Key>, std::greater<>> queue_;
   Pulse pulse_;
 };
+
+// The bits that it takes to number all assignments to these bags.
+inline double bits_of(const MinFill::Graph& bags) {
+  double widest = 0, total = 1e-9;
+  for (const auto& bag : bags) widest = std::max<double>(widest, bag.size());
+  for (const auto& bag : bags) total += bag.empty() ? 0 : std::exp2(bag.size() - widest);
+  return widest + std::log2(total);
+}
 
 }  // namespace kcframe

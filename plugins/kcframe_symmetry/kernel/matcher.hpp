@@ -80,8 +80,7 @@ class Matcher : public search::Output {
   }
 
   void load(const Known& known) {
-    auto span = [](const Ints& list) { return Span{list.data(), list.data() + list.size()}; };
-    residual_->load(span(known.variables), span(known.edges));
+    residual_->load(search::span_of(known.variables), search::span_of(known.edges));
   }
 
   int32_t permuted(const Known& known, const Ints& labels) {

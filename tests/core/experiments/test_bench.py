@@ -221,3 +221,15 @@ def test_one_experiment_compares_all_techniques():
     bounds = rows["ddg+approximate approximate.max_nodes=12"]
     assert bounds["count"] == "" and int(bounds["lower"]) <= 481 <= int(bounds["upper"])
     assert "permutation_entries" in Path("out/report.html").read_text()
+
+
+def test_counting_entrants_beside_ganak(write):
+    write("a.cnf", "p cnf 4 2\nc p show 1 2 3 0\n1 4 0\n2 -4 0\n")
+    text = 'models = ["a.cnf", { generator = "queens", size = 5 }]\n[grid]\n'
+    write("e.toml", text + 'backend = ["ddg", "ganak"]\ncount_only = true\nthreads = 1')
+    assert answer("bench", "e.toml", "--out", "out")["disagreements"] == []
+    results = stored_results("out")
+    assert (
+        sorted((each["count"], each["nodes"]) for each in results)
+        == [("10", 0)] * 2 + [("6", 0)] * 2
+    )

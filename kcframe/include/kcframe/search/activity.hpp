@@ -7,7 +7,7 @@ namespace kcframe::search {
 
 class Activity {
  public:
-  explicit Activity(int32_t variables) : scores_(variables), places_(variables, kAbsent) {}
+  void add_variable() { scores_.push_back(0), places_.push_back(kAbsent); }
 
   // In units of the latest conflict.
   double of(int32_t variable) const { return scores_[variable] / step_; }

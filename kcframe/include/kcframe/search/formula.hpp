@@ -4,12 +4,14 @@
 #include <algorithm>
 #include <kcframe/kernel.hpp>
 #include <unordered_set>
+#include <utility>
 
 namespace kcframe::search {
 
 // Literal 2v + b says that variable v has the value b.
 using Literal = int32_t;
 using Ints = std::vector<int32_t>;
+using Flags = std::vector<uint8_t>;
 
 inline Literal from_dimacs(int32_t literal) {
   return literal > 0 ? 2 * literal - 1 : -2 * literal - 2;
@@ -21,6 +23,8 @@ struct Span {
   const int32_t* end() const { return last; }
   size_t size() const { return last - first; }
 };
+
+inline Span span_of(const Ints& items) { return {items.data(), items.data() + items.size()}; }
 
 // An edge is a clause of three or more literals or, from `clause_count` on, a group.
 class Formula {

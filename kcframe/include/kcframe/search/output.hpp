@@ -14,7 +14,7 @@ class Output {
   static constexpr const char* kCapsule = "kcframe.search.Output.1";
 
   virtual ~Output() = default;
-  // Called first. The formula lives until the search ends.
+  // Called first. The formula lives until the search ends. Later calls may be on another thread.
   virtual void begin(const Formula&) {}
   virtual int32_t conjoin(Span literals, Span nodes) = 0;
   virtual int32_t decide(int32_t variable, int32_t if_false, int32_t if_true) = 0;

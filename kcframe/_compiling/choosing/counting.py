@@ -1,0 +1,111 @@
+"""`count`: one exact number, with no more work than that takes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal, NamedTuple, Unpack, overload
+
+from kcframe._compiling.choosing.compile import compile_with, settings_from
+from kcframe._errors import InputError
+from kcframe._model.logic import Literal as ValueTest
+from kcframe._model.problem import Problem
+from kcframe._model.values import mask_of
+from kcframe._queries.compiled import Compiled
+from kcframe._queries.counted import Counted
+from kcframe._queries.results import Choices
+from kcframe._queries.space import Space, listed
+from kcframe._running.limits import run_limited
+from kcframe._running.progress import listening
+from kcframe._settings import Asked, Options, Settings
+
+Progress = Callable[[str, int, int], None]
+
+
+@overload
+def count(
+    problem: Problem | Compiled,
+    assume: Choices | None = None,
+    *,
+    over: Iterable[str] | None = None,
+    weighted: Literal[False] = False,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> int: ...
+@overload
+def count(
+    problem: Problem | Compiled,
+    assume: Choices | None = None,
+    *,
+    over: Iterable[str] | None = None,
+    weighted: Literal[True],
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> Fraction: ...
+def count(
+    problem: Problem | Compiled,
+    assume: Choices | None = None,
+    *,
+    over: Iterable[str] | None = None,
+    weighted: bool = False,
+    progress: Progress | None = None,
+    **options: Unpack[Options],
+) -> int | Fraction:
+    """The exact number of solutions, or the sum of their weights if `weighted`.
+
+    It takes the options of `compile`, and `assume` and `over` as `Compiled.count` does. Since no
+    other query follows, it reduces the problem freely and keeps no circuit.
+    """
+    settings = settings_from(**options)
+
+    def work() -> int | Fraction:
+        return totals(problem, assume, over, settings, ["weight" if weighted else "count"]).numbers[
+            0
+        ]
+
+    with listening(progress):
+        if settings.timeout or settings.memory:
+            return run_limited(work, timeout=settings.timeout, memory=settings.memory)
+        return work()
+
+
+class Totals(NamedTuple):
+    numbers: list[int | Fraction]
+    backend: str
+
+
+def totals(
+    model: Problem | Compiled,
+    assume: Choices | None,
+    over: Iterable[str] | None,
+    settings: Settings,
+    wanted: Sequence[Asked],
+) -> Totals:
+    """The "count", the "weight" or both. A result that answers both is not made twice."""
+    choices, names = listed(assume), [over] if isinstance(over, str) else over
+    names = None if names is None else list(names)
+    if isinstance(model, Problem):
+        model, choices, names = _narrowed(model, choices, names), [], None
+    elif not isinstance(model, Compiled):
+        raise InputError(f"count needs a Problem, such as load() gives, not {model!r}")
+    numbers: list[int | Fraction] = []
+    result = None
+    for asked in wanted:
+        if result is None or isinstance(result, Counted):
+            result = compile_with(model, replace(settings, asked=asked))
+        query = result.count if asked == "count" else result.weighted_count
+        numbers.append(query(choices, over=names))
+    assert result is not None
+    return Totals(numbers, result.statistics.backend)
+
+
+def _narrowed(problem: Problem, choices: Choices, over: Iterable[str] | None) -> Problem:
+    """The assumptions become constraints, so that the work starts from them."""
+    narrowed = problem.copy()
+    if choices := listed(choices):
+        resolved = map(Space(problem).resolve, choices)
+        narrowed.add(*(ValueTest(variable, mask_of(kept)) for variable, kept in resolved))
+    if over is not None:
+        narrowed.set_projection(over)
+    return narrowed
