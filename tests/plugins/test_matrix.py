@@ -7,13 +7,7 @@ import kcframe.testing
 from kcframe.plugin import Technique, offers
 from support import BACKENDS, CORPUS, answer, expected, needs_corpus, offering, run
 
-NOT_YET = {("satellites", "sdd"), ("satellites", "ddg")}
-CELLS = [
-    (technique.name, backend)
-    for technique in offers(Technique)
-    for backend in BACKENDS
-    if (technique.name, backend) not in NOT_YET
-]
+CELLS = [(technique.name, backend) for technique in offers(Technique) for backend in BACKENDS]
 
 
 @pytest.mark.parametrize("check", kcframe.testing.TECHNIQUE_CHECKS)

@@ -147,8 +147,9 @@ def test_the_command_line(write):
     assert found["in_orbit"] > 0
     assert run("draw", model, "--with", "satellites").stdout.startswith("digraph")
     for backend in "sdd", "ddg":
-        message = refusal("count", model, "--with", "satellites", "--backend", backend)
-        assert f"'satellites' needs a backend with ordered, which '{backend}' lacks" in message
+        assert answer("count", model, "--with", "satellites", "--backend", backend)["count"] == "4"
+        flags = "--with=satellites", f"--backend={backend}", "--disable=reduce"
+        assert "need the plugin 'reduce'" in refusal("count", model, *flags)
 
 
 def test_a_file_of_format_version_1():

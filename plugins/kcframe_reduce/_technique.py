@@ -1,0 +1,37 @@
+"""`--with reduce`, which `count` also applies unasked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from kcframe import Compiled, LimitError, Problem
+from kcframe.plugin import Settings, backend_of, deferred, flat_clauses
+
+Proceed = Callable[[Problem, Settings], Compiled]
+
+# Most models are easy, and are done within this before a reduction would have paid.
+_FIRST_TRY_NODES = 15_000
+_FIRST_TRY_PER_CONSTRAINT = 30
+
+
+def tries_first(settings: Settings) -> bool:
+    """Only a search can tell cheaply that a model is easy. Whoever asks for a reduction gets it."""
+    if "reduce" in settings.techniques or settings.node_budget is not None:
+        return False
+    backend = backend_of(settings)
+    return backend is not None and "search" in backend.capabilities
+
+
+def apply(problem: Problem, settings: Settings, proceed: Proceed) -> Compiled:
+    if tries_first(settings):
+        held, others = flat_clauses(problem)
+        budget = _FIRST_TRY_NODES + len(held) + _FIRST_TRY_PER_CONSTRAINT * len(others)
+        with suppress(LimitError):
+            return proceed(problem, replace(settings, node_budget=budget))
+    target = {"queries": "_form:compile_reduced", "projection": "_goals:projected"}
+    compiled: Compiled = deferred(f"{__package__}.{target.get(settings.asked, '_goals:counted')}")(
+        problem, settings, proceed
+    )
+    return compiled
