@@ -6,10 +6,11 @@ from statistics import geometric_mean
 
 from measuring import Run, corpus_parser, kcframe, known_answers, print_table, timed
 
-# Each suite's time limit, and its backends with their peers.
-SUITES: dict[str, tuple[int, dict[str, list[str]]]] = {
-    "top-down": (60, {"ddg": ["d4", "tididi"]}),
-    "bottom-up": (20, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
+# Each suite's command and time limit, and its backends with their peers.
+SUITES: dict[str, tuple[str, int, dict[str, list[str]]]] = {
+    "count": ("count", 60, {"auto": ["d4", "tididi", "ganak"]}),
+    "top-down": ("compile", 60, {"ddg": ["d4", "tididi"]}),
+    "bottom-up": ("compile", 20, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
 }
 
 
@@ -18,14 +19,14 @@ def main() -> None:
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--jobs", type=int, default=1, help="files at a time")
     arguments = parser.parse_args()
-    shared, (timeout, backends) = arguments.shared, SUITES[arguments.suite]
+    shared, (command, timeout, backends) = arguments.shared, SUITES[arguments.suite]
     known = known_answers(shared)
     files = [name for name in known if name.endswith((".cnf", ".dimacs"))]
 
     def measure(name: str) -> dict[str, Run | None]:
         path, runs = shared / "corpus" / name, {}
         for backend, peers in backends.items():
-            run = runs[backend] = timed(kcframe("compile", path, "--backend", backend), timeout)
+            run = runs[backend] = timed(kcframe(command, path, "--backend", backend), timeout)
             if run and run.answer["count"] != known[name]["count"]:
                 raise SystemExit(f"{backend} counts {name} wrongly")
             for peer in peers:
@@ -46,7 +47,9 @@ def main() -> None:
     for backend, peers in backends.items():
         own = [runs[backend] for runs in results]
         print(f"{backend}: at most {max(run.megabytes for run in own if run):.0f} MB")
-        for rivals in [[peer] for peer in peers] + [peers] * (len(peers) > 1):
+        for rivals in [[peer] for peer in peers] + [
+            peers[:most] for most in range(2, len(peers) + 1)
+        ]:
             ratios = [
                 min(theirs) / run.seconds
                 for run, runs in zip(own, results, strict=True)

@@ -1,0 +1,69 @@
+"""`kcframe count` on the hard models, in whole processes, beside d4, Ganak and tididi-cnf."""
+
+import csv
+import json
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from statistics import mean
+
+from measuring import corpus_parser, kcframe, print_table, timed
+
+PEERS = "d4", "ganak", "tididi"
+ENTRANTS = "kcframe", *PEERS
+# The known weighted counts are doubles, or printed with six digits.
+TOLERANCE = Fraction(1, 100_000)
+
+Times = dict[str, float | None]
+
+
+def is_weighted(path: Path) -> bool:
+    described = timed(kcframe("info", path), 60)
+    return bool(described and described.answer["weights"])
+
+
+def check(name: str, answer: dict[str, str], known: dict[str, str]) -> None:
+    for key in answer.keys() & known.keys() & {"count", "weighted_count"}:
+        found, right = Fraction(answer[key]), Fraction(Decimal(known[key]))
+        if abs(found - right) > (0 if key == "count" else TOLERANCE * right):
+            raise SystemExit(f"kcframe counts {name} wrongly")
+
+
+def measure(shared: Path, name: str, known: dict[str, str], timeout: float) -> Times:
+    path = shared / "hard" / name
+    own = timed(kcframe("count", path, *["--weighted-only"] * is_weighted(path)), timeout)
+    if own:
+        check(name, own.answer, known)
+    runs = [own, *(timed([shared / "tools/peer.py", peer, path], timeout) for peer in PEERS)]
+    return {who: run and round(run.seconds, 2) for who, run in zip(ENTRANTS, runs, strict=True)}
+
+
+def main() -> None:
+    parser = corpus_parser(__doc__)
+    parser.add_argument("--timeout", type=float, default=10, help="seconds for one run")
+    parser.add_argument("--csv", type=Path, default=Path("hard.csv"), help="for each file's times")
+    arguments = parser.parse_args()
+    sys.set_int_max_str_digits(0)
+    shared, timeout, results = arguments.shared, arguments.timeout, dict[str, Times]()
+    with arguments.csv.open("w", newline="", buffering=1) as file:
+        table = csv.writer(file, lineterminator="\n")
+        table.writerow(["file", *ENTRANTS])
+        for name, known in json.loads((shared / "hard/expected.json").read_text()).items():
+            results[name] = measure(shared, name, known, timeout)
+            table.writerow([name, *results[name].values()])
+
+    def solved(label: str, prefix: str) -> list[object]:
+        own = [times for name, times in results.items() if name.startswith(prefix)]
+        return [label, len(own), *(sum(bool(times[who]) for times in own) for who in ENTRANTS)]
+
+    folders = sorted({name.partition("/")[0] for name in results})
+    par2 = (mean(times[who] or 2 * timeout for times in results.values()) for who in ENTRANTS)
+    rows = [*(solved(each, each) for each in folders), solved("all", "")]
+    print_table(
+        ["folder", "files", *ENTRANTS], [*rows, ["PAR-2, s", "", *map("{:.2f}".format, par2)]]
+    )
+
+
+if __name__ == "__main__":
+    main()
