@@ -47,9 +47,10 @@ def test_on_a_manager():
         kcframe.Manager(chain(3)[0], techniques=["satellites"], timeout=5)
 
 
+@pytest.mark.parametrize("techniques", [(), ("symmetry",)])
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_a_node_budget_stops_every_backend(backend):
-    settings = Settings(backend=backend, node_budget=2000)
+def test_a_node_budget_stops_every_backend(backend, techniques):
+    settings = Settings(backend=backend, techniques=techniques, node_budget=2000)
     assert compile_with(chain(30)[0], settings).count() == chain(30)[1]
     with pytest.raises(kcframe.LimitError, match="budget of 2,000 nodes"):
         compile_with(random_cnf(0, 120, 240), settings)

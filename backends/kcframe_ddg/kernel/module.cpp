@@ -11,6 +11,13 @@ namespace {
 
 Formula formula_of(const Task& task) { return Formula(task.variables, task.clauses, task.groups); }
 
+// A search that does not see its nodes gets the work that they would take.
+uint64_t work_budget(const Task& task) {
+  constexpr uint64_t kWorkPerNode = 100;
+  return task.node_budget < kUnlimited / 2 / kWorkPerNode ? task.node_budget * kWorkPerNode
+                                                          : kUnlimited;
+}
+
 nb::tuple compile(nb::handle given, const Ints& sizes, const Ints& literals) {
   Task task(given);
   std::deque<Decoder> decoders;
@@ -30,16 +37,16 @@ nb::object count(nb::handle given, const std::vector<nb::int_>& numbers,
   std::vector<BigInt> weights = to_big(numbers);
   if (weights.empty()) weights.assign(2 * task.variables, BigInt(1));
   require(weights.size() == 2 * task.tiers.size(), "one weight per literal is needed");
-  // A count makes no nodes, so it gets the work that they would take.
-  constexpr uint64_t kWorkPerNode = 100;
-  uint64_t work = task.node_budget < kUnlimited / 2 / kWorkPerNode ? task.node_budget * kWorkPerNode
-                                                                   : kUnlimited;
   return from_big(unlocked([&] {
     Formula formula = formula_of(task);
     auto algebra = [&] { return Numbers(weights); };
     if (task.splits && BitRows::fit(formula))
-      return Portfolio<Numbers, BitSplitter>(task, formula, false, algebra).solve(work).value;
-    return Portfolio<Numbers, Splitter>(task, formula, false, algebra).solve(work).value;
+      return Portfolio<Numbers, BitSplitter>(task, formula, false, algebra)
+          .solve(work_budget(task))
+          .value;
+    return Portfolio<Numbers, Splitter>(task, formula, false, algebra)
+        .solve(work_budget(task))
+        .value;
   }));
 }
 
@@ -58,7 +65,7 @@ nb::tuple search_for(nb::handle given, const std::vector<nb::object>& capsules) 
       outputs.at(used)->begin(formula);
       return Nodes(*outputs[used++]);
     };
-    return Portfolio<Nodes, Splitter>(task, formula, true, nodes).solve();
+    return Portfolio<Nodes, Splitter>(task, formula, true, nodes).solve(work_budget(task));
   });
   return nb::make_tuple(outcome.winner, outcome.value, outcome.order);
 }

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._compiling.bottom_up.projection import projected
-from kcframe._errors import InputError, KcframeWarning
+from kcframe._errors import InputError, KcframeWarning, UnsupportedError
 from kcframe._model.assembly import charge, replace_weights
 from kcframe._model.problem import Problem
 from kcframe._model.variable import Variable
@@ -27,6 +27,8 @@ def shown_in(problem: Problem, names: Iterable[str] | bool) -> list[Variable]:
 
 def restricted(compiled: Compiled, shown: Sequence[Variable]) -> Compiled:
     """The projection, as a model that has no other variables."""
+    if not compiled.exact:
+        raise UnsupportedError("an approximation cannot be projected: it is not the model")
     places = {variable.index: place for place, variable in enumerate(shown)}
     everything = [(1 << len(variable.values)) - 1 for variable in compiled.variables]
     circuit = circuit_for(compiled, "projection")

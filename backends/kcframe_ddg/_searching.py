@@ -1,0 +1,43 @@
+"""The search on a problem, for a diagram or a number, and on a task for a technique."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from kcframe import Compiled, KcframeWarning, LimitError, Problem
+from kcframe.plugin import Circuit, Counted, SearchTask, Settings
+from kcframe_ddg import _kernel
+
+
+def compile_or_count(problem: Problem, settings: Settings) -> Compiled:
+    options, counts = settings.options, settings.asked in ("count", "weight")
+    top = options["ddg.top"]
+    if top and (counts or (settings.asked == "projection" and problem.projection is not None)):
+        message = "ddg.top has no effect where only a count or a projection is asked for"
+        warnings.warn(message, KcframeWarning, stacklevel=2)
+        top = ()
+    task = SearchTask(problem, settings, top=top, splits=not options["ddg.fbdd"])
+    with _within_budget(task):
+        if settings.asked == "count":
+            return Counted(problem, _kernel.count(task, ()))
+        if settings.asked == "weight":
+            weights, factor = task.whole_weights()
+            return Counted(problem, factor * _kernel.count(task, weights))
+        sizes = [len(variable.values) for variable in problem.variables]
+        arrays = _kernel.compile(task, sizes, [each for row in task.literals for each in row])
+    return Compiled(problem, Circuit(sizes, *arrays, top=task.top))
+
+
+def search(task: SearchTask, outputs: Sequence[object]) -> tuple[int, int, list[int]]:
+    with _within_budget(task):
+        return _kernel.search(task, outputs)
+
+
+@contextmanager
+def _within_budget(task: SearchTask) -> Iterator[None]:
+    try:
+        yield
+    except _kernel.BudgetError:
+        raise LimitError(f"the budget of {task.node_budget:,} nodes was reached") from None
