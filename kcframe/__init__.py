@@ -3,7 +3,8 @@
 docs/api.md lists the whole public API.
 """
 
-from kcframe._compiling.bottom_up.manager import Diagram, Manager
+from typing import TYPE_CHECKING
+
 from kcframe._compiling.choosing.compile import compile
 from kcframe._compiling.choosing.counting import count
 from kcframe._compiling.services import UpperLayers as _UpperLayers
@@ -16,6 +17,7 @@ from kcframe._errors import (
     UnsupportedError,
 )
 from kcframe._formats.load import load
+from kcframe._lazy import lazy_names as _lazy_names
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent, Automaton
@@ -27,6 +29,13 @@ from kcframe._queries.configurator import Configurator
 from kcframe._queries.results import Explanation, Optimum, Statistics
 from kcframe._queries.services import provide as _provide
 from kcframe._running.limits import run_limited
+
+if TYPE_CHECKING:
+    from kcframe._compiling.bottom_up.manager import Diagram, Manager
+else:
+    __getattr__ = _lazy_names(
+        __name__, {"kcframe._compiling.bottom_up.manager": ["Diagram", "Manager"]}
+    )
 
 _provide(_UpperLayers())
 

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from kcframe._errors import InputError, unknown
@@ -189,7 +188,7 @@ def resolve(options: Mapping[str, Any]) -> Settings:
     from_environment = environment.pop(f"{_PREFIX}CONFIG", None)
     path = given.pop("config", from_environment)
     values: dict[str, Any] = {}
-    if path is not None or Path(_DEFAULT_FILE).is_file():
+    if path is not None or os.path.isfile(_DEFAULT_FILE):
         values = _from_file(str(path or _DEFAULT_FILE))
     for name, text in environment.items():
         key = name.removeprefix(_PREFIX).lower()

@@ -1,7 +1,14 @@
 """The `cudd` backend: binary decision diagrams in CUDD, through dd."""
 
-from kcframe.plugin import Backend, Engine, EngineSpec, Families, LogEncoding, hookimpl
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kcframe.plugin import Backend, hookimpl
 from kcframe_cudd._loading import import_cudd
+
+if TYPE_CHECKING:
+    from kcframe.plugin import Engine, EngineSpec, Families
 
 # An apply takes about 45 bytes of stack per level, and quantifying nests another inside it.
 _STACK_PER_LEVEL = 256
@@ -18,6 +25,7 @@ def _unavailable() -> str | None:
 
 
 def _create(spec: EngineSpec) -> Engine:
+    from kcframe.plugin import LogEncoding
     from kcframe_cudd._engine import CuddEngine
 
     return LogEncoding(spec, CuddEngine)

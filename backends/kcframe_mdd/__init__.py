@@ -1,17 +1,21 @@
 """The `mdd` backend: kcframe's own multi-valued decision diagrams."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from kcframe import Problem, Table
 from kcframe.plugin import (
     Backend,
     Clause,
-    Engine,
-    EngineSpec,
-    Families,
     Literal,
     Settings,
     flat_clauses,
     hookimpl,
 )
+
+if TYPE_CHECKING:
+    from kcframe.plugin import Engine, EngineSpec, Families
 
 
 def _create(spec: EngineSpec) -> Engine:

@@ -1,8 +1,14 @@
 """The `sdd` backend: sentential decision diagrams, through PySDD."""
 
-from importlib import import_module
+from __future__ import annotations
 
-from kcframe.plugin import Backend, Engine, EngineSpec, LogEncoding, hookimpl
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from kcframe.plugin import Backend, hookimpl
+
+if TYPE_CHECKING:
+    from kcframe.plugin import Engine, EngineSpec
 
 # An apply takes about 48 KB of stack per vtree level, and vtree search can make any tree linear.
 _STACK_PER_LEVEL = 64 << 10
@@ -20,6 +26,7 @@ def _unavailable() -> str | None:
 
 
 def _create(spec: EngineSpec) -> Engine:
+    from kcframe.plugin import LogEncoding
     from kcframe_sdd._engine import SddEngine
 
     return LogEncoding(spec, SddEngine)

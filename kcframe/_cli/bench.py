@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,6 +14,8 @@ from kcframe._plugins.registry import disabling
 from kcframe._settings import resolve
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from kcframe._experiments.runs import Experiment
     from kcframe._experiments.summary import Summary
 
@@ -35,6 +36,8 @@ _PARAMETERS = [
 @click.command("bench", params=_PARAMETERS)
 def _bench(**flags: Any) -> None:
     """Run a comparative experiment, and report on it."""
+    from pathlib import Path
+
     from kcframe._experiments.definition import read_experiment
     from kcframe._experiments.whole_experiment import conduct
 

@@ -6,6 +6,7 @@ import gc
 import os
 import sys
 import warnings
+from functools import cache
 from typing import NoReturn
 
 import click
@@ -38,7 +39,7 @@ def main() -> NoReturn:
     # A run makes millions of objects and hardly any cycles, so collecting would only cost time.
     gc.disable()
     warnings.simplefilter("always", KcframeWarning)
-    warnings.showwarning = lambda text, *_: _say(f"warning: {text}")
+    warnings.showwarning = lambda text, *_: _warn_once(str(text))
     code = _run()
     sys.stderr.flush()
     # Tearing the interpreter down would take a tenth of a short run.
@@ -47,6 +48,12 @@ def main() -> NoReturn:
 
 def _say(message: str) -> None:
     print(f"kcframe: {message}", file=sys.stderr)
+
+
+@cache
+def _warn_once(text: str) -> None:
+    """A technique may run the backend several times."""
+    _say(f"warning: {text}")
 
 
 def _run() -> int:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import gc
+import os
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -37,7 +37,7 @@ def _serve(**flags: Any) -> None:
     except ImportError as error:
         raise UnsupportedError(f"serve needs kcframe's extra 'serve' ({error})") from None
     request = Request(flags)
-    title = Path(flags["model"][0]).name
+    title = os.path.basename(flags["model"][0])
 
     def compile_and_try() -> Compiled:
         # A form that cannot be configured should say so now, and not in the browser.

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from kcframe._diagrams.scheduling import ApplyStep
 from kcframe._errors import UnsupportedError, unknown
+
+if TYPE_CHECKING:
+    from kcframe._diagrams.scheduling import ApplyStep
 
 _ENDINGS = (".png", ".svg", ".pdf")
 
@@ -22,7 +25,7 @@ def as_csv(steps: Sequence[ApplyStep]) -> bytes:
 
 def plotter(path: str) -> Callable[[Sequence[ApplyStep]], bytes]:
     """Raises now if the plot could not be made later."""
-    ending = Path(path).suffix.lower()
+    ending = os.path.splitext(path)[1].lower()
     if ending not in _ENDINGS:
         raise unknown("plot ending", ending, _ENDINGS)
     try:

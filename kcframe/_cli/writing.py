@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 
 import click
 
@@ -20,8 +19,8 @@ def _output(help: str) -> click.Option:
 def checked_target(request: Request, name: str = "output") -> str | None:
     """A path to write to, checked before the work that it would waste."""
     path: str | None = request.flags[name]
-    if path is None or not Path(path).exists():
-        if path is not None and not Path(path).parent.is_dir():
+    if path is None or not os.path.exists(path):
+        if path is not None and not os.path.isdir(os.path.dirname(path) or "."):
             raise InputError(f"cannot write {path}: there is no such folder")
         return path
     inputs = filter(None, (*request.flags["model"], request.flags.get("costs")))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import os
 import re
 import sys
 import unicodedata
@@ -12,7 +13,6 @@ import zlib
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from pathlib import Path
 
 from kcframe._errors import InputError, KcframeWarning
 from kcframe._files.writing import PathLike
@@ -59,7 +59,7 @@ class Source:
         try:
             if path == "-":
                 return cls("<stdin>", sys.stdin.buffer.read(MAX_BYTES + 1), options)
-            with Path(path).open("rb") as stream:
+            with open(os.fspath(path), "rb") as stream:
                 return cls(str(path), stream.read(MAX_BYTES + 1), options)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
@@ -67,8 +67,8 @@ class Source:
     @property
     def ending(self) -> str:
         """The name's ending in lower case, such as ".cnf", apart from any for compression."""
-        path = Path(self.name.lower())
-        return Path(path.stem).suffix if path.suffix in _COMPRESSED_ENDINGS else path.suffix
+        stem, ending = os.path.splitext(self.name.lower())
+        return os.path.splitext(stem)[1] if ending in _COMPRESSED_ENDINGS else ending
 
     @cached_property
     def text(self) -> str:

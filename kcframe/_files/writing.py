@@ -3,7 +3,6 @@
 import os
 import stat
 from contextlib import suppress
-from pathlib import Path
 
 from kcframe._errors import InputError
 
@@ -12,25 +11,26 @@ PathLike = str | os.PathLike[str]
 
 def write_atomically(path: PathLike, content: bytes) -> None:
     try:
-        target = Path(path)
-        if target.exists() and not target.is_file():
+        if os.path.exists(path) and not os.path.isfile(path):
             # Renaming would replace a pipe or device instead of writing to it.
-            target.write_bytes(content)
+            with open(path, "wb") as stream:
+                stream.write(content)
         else:
-            _replace(target.resolve(), content)
+            _replace(os.path.realpath(path), content)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _replace(target: Path, content: bytes) -> None:
-    temporary = target.with_name(f".kcframe-{os.urandom(6).hex()}.tmp")
+def _replace(target: str, content: bytes) -> None:
+    temporary = os.path.join(os.path.dirname(target), f".kcframe-{os.urandom(6).hex()}.tmp")
     try:
-        with temporary.open("xb") as stream:
+        with open(temporary, "xb") as stream:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
         with suppress(FileNotFoundError):
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        temporary.replace(target)
+            os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(temporary, target)
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            os.unlink(temporary)

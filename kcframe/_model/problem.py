@@ -43,11 +43,9 @@ class Problem:
     @property
     def constraints(self) -> Sequence[Constraint]:
         """In the order in which they were added."""
-        if self._flat is not None:
-            self._constraints, self._flat = (
-                [*self._unflattened(self._flat), *self._constraints],
-                None,
-            )
+        if (flat := self._flat) is not None:
+            self._constraints = [*self._unflattened(flat), *self._constraints]
+            self._flat = None
         return self._constraints
 
     @property
@@ -131,7 +129,8 @@ class Problem:
     def copy(self) -> Problem:
         """A problem that can be changed on its own. The two share their present variables."""
         twin = self.with_constraints(())
-        twin._constraints, twin._flat = self._constraints.copy(), self._flat
+        # In this order, so that no clause is missed while another thread turns them into objects.
+        twin._flat, twin._constraints = self._flat, self._constraints.copy()
         return twin
 
     __copy__ = copy

@@ -6,7 +6,6 @@ Importing importlib.metadata takes a fifth of a short run, so plain folders are 
 import os
 import re
 import sys
-from pathlib import Path
 
 from kcframe._plugins.hooks import PROJECT
 
@@ -32,11 +31,12 @@ def _from_folders() -> dict[str, list[tuple[str, str]]]:
             if not name.endswith((".dist-info", ".egg-info")):
                 continue
             try:
-                section = _SECTION.search(Path(folder, name, "entry_points.txt").read_text("utf-8"))
+                with open(os.path.join(folder, name, "entry_points.txt"), encoding="utf-8") as file:
+                    section = _SECTION.search(file.read())
             except (OSError, UnicodeError):
                 continue
             if section:
-                distribution = Path(name).stem.partition("-")[0].lower()
+                distribution = os.path.splitext(name)[0].partition("-")[0].lower()
                 found.setdefault(distribution, _ENTRY.findall(section[1]))
     return found
 

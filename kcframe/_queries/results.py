@@ -1,10 +1,15 @@
 """The shapes of choices and of answers."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from kcframe._diagrams.scheduling import ApplyStep
 from kcframe._model.values import Exact, Value
+
+if TYPE_CHECKING:
+    from kcframe._diagrams.scheduling import ApplyStep
 
 # A variable's name with the value, or the values, that it may take.
 Choice = tuple[str, Value | Collection[Value]]

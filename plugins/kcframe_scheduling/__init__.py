@@ -1,50 +1,68 @@
 """Schedules: the order in which many diagrams are combined two at a time."""
 
-from functools import partial
-
-from kcframe.plugin import Schedule, hookimpl
-from kcframe_scheduling import _greedy, _optimal, _plain, _structural
+from kcframe.plugin import Schedule, deferred, hookimpl
 
 
 @hookimpl
 def kcframe_schedules() -> list[Schedule]:
     """Offer every schedule."""
-    by_variable = _structural.by_variable
     return [
-        Schedule("input", "each operand in turn joins one growing result", _plain.in_turn),
-        Schedule("random", "a random pair, from the seed", _plain.random_pairs),
-        Schedule("balanced", "neighbours in pairs, level by level", _plain.balanced),
-        Schedule("smallest", "the two smallest diagrams", _greedy.smallest_first),
         Schedule(
-            "element-bound", "the pair with the least bound on its size", _greedy.element_bound
+            "input",
+            "each operand in turn joins one growing result",
+            deferred(f"{__name__}._plain:in_turn"),
         ),
-        Schedule("shared", "the pair that shares most of its variables", _greedy.shared_variables),
+        Schedule(
+            "random", "a random pair, from the seed", deferred(f"{__name__}._plain:random_pairs")
+        ),
+        Schedule(
+            "balanced",
+            "neighbours in pairs, level by level",
+            deferred(f"{__name__}._plain:balanced"),
+        ),
+        Schedule(
+            "smallest", "the two smallest diagrams", deferred(f"{__name__}._greedy:smallest_first")
+        ),
+        Schedule(
+            "element-bound",
+            "the pair with the least bound on its size",
+            deferred(f"{__name__}._greedy:element_bound"),
+        ),
+        Schedule(
+            "shared",
+            "the pair that shares most of its variables",
+            deferred(f"{__name__}._greedy:shared_variables"),
+        ),
         Schedule(
             "vtree",
             "up the vtree; vtree:NAME sets the schedule inside a node",
-            _structural.vtree_partition,
+            deferred(f"{__name__}._structural:vtree_partition"),
             argument="SCHEDULE",
         ),
-        Schedule("adaptive", "vtree, and shared inside crowded nodes", _structural.adaptive),
+        Schedule(
+            "adaptive",
+            "vtree, and shared inside crowded nodes",
+            deferred(f"{__name__}._structural:adaptive"),
+        ),
         Schedule(
             "top-down",
             "by the variable nearest the vtree's root",
-            partial(by_variable, _structural.top_down),
+            deferred(f"{__name__}._structural:top_down"),
         ),
         Schedule(
             "bottom-up-left",
             "by the deepest variable, leftmost first",
-            partial(by_variable, _structural.bottom_up_left),
+            deferred(f"{__name__}._structural:bottom_up_left"),
         ),
         Schedule(
             "bottom-up-right",
             "by the deepest variable, rightmost first",
-            partial(by_variable, _structural.bottom_up_right),
+            deferred(f"{__name__}._structural:bottom_up_right"),
         ),
         Schedule(
             "optimal",
-            f"the least total size (or optimal:peak), for up to {_optimal.MOST_OPERANDS} operands",
-            _optimal.search,
+            "the least total size (or optimal:peak), for a few operands",
+            deferred(f"{__name__}._optimal:search"),
             argument="OBJECTIVE",
         ),
     ]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from kcframe import InputError, UnsupportedError
 from kcframe.plugin import Combiner, Operand
 
-MOST_OPERANDS = 12
+_MOST_OPERANDS = 12
 
 _OBJECTIVES: dict[str, Callable[[int, int], int]] = {"total": operator.add, "peak": max}
 
@@ -15,9 +15,9 @@ def search(operands: Sequence[Operand], combiner: Combiner, objective: str) -> O
     """A subset's diagram is the same however it was reached, so 2^n diagrams rank all trees."""
     if (merge := _OBJECTIVES.get(objective or "total")) is None:
         raise InputError(f"unknown objective {objective!r}; valid: {', '.join(_OBJECTIVES)}")
-    if len(operands) > MOST_OPERANDS:
+    if len(operands) > _MOST_OPERANDS:
         raise UnsupportedError(
-            f"the schedule 'optimal' takes at most {MOST_OPERANDS} operands, not {len(operands)}"
+            f"the schedule 'optimal' takes at most {_MOST_OPERANDS} operands, not {len(operands)}"
         )
     single = {1 << place: operand for place, operand in enumerate(operands)}
     diagrams = dict(single)

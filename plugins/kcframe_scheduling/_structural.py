@@ -1,7 +1,7 @@
 """Schedules that follow the vtree."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from itertools import pairwise
 
 from kcframe.plugin import Combiner, Operand, Vtree
@@ -79,29 +79,24 @@ def _leaf_depths(vtree: Vtree) -> list[int]:
     return depths[::2]
 
 
-# Each gives a variable's key from its depth and place; the least key goes first.
-def top_down(depth: int, place: int) -> tuple[int, int]:
-    return depth, place
-
-
-def bottom_up_left(depth: int, place: int) -> tuple[int, int]:
-    return -depth, place
-
-
-def bottom_up_right(depth: int, place: int) -> tuple[int, int]:
-    return -depth, -place
-
-
-def by_variable(
+def _by_variable(
     key: Callable[[int, int], tuple[int, int]],
     operands: Sequence[Operand],
     combiner: Combiner,
     _argument: str,
 ) -> Operand:
-    """Takes the operands that hold the first variable, then those that hold the next."""
+    """Takes the operands that hold the first variable, then those that hold the next.
+
+    `key` ranks a variable by its depth and place, and the least goes first.
+    """
     depths = _leaf_depths(combiner.vtree)
 
     def keys(operand: Operand) -> list[tuple[int, int]]:
         return sorted(key(depths[place], place) for place in operand.scope)
 
     return reduce(combiner.combine, sorted(operands, key=keys))
+
+
+top_down = partial(_by_variable, lambda depth, place: (depth, place))
+bottom_up_left = partial(_by_variable, lambda depth, place: (-depth, place))
+bottom_up_right = partial(_by_variable, lambda depth, place: (-depth, -place))

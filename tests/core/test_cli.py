@@ -237,4 +237,5 @@ def test_help_loads_no_heavy_library():
         [sys.executable, "-c", script], capture_output=True, text=True
     ).stdout.split()
     assert "click" in loaded
+    assert not [name for name in loaded if name.startswith("kcframe._diagrams")]
     assert not {"numpy", "rich", "dd", "pysdd", "matplotlib", "psutil", "pymetis"} & set(loaded)

@@ -8,13 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import TypeVar
 
+from kcframe._compiling.names import check_schedule, orders_in
 from kcframe._diagrams.builder import Alias, Builder, Plan
 from kcframe._diagrams.engine import Engine, EngineSpec, Reorders
 from kcframe._diagrams.scheduling import Observer, Run
 from kcframe._diagrams.vtree import Vtree
 from kcframe._errors import KcframeError, KcframeWarning, UnsupportedError
 from kcframe._model.variable import Variable
-from kcframe._plugins.offers import Backend, Order, Schedule, Structure, VtreeShape
+from kcframe._plugins.offers import Backend, Schedule, Structure, VtreeShape
 from kcframe._plugins.options import typed_options
 from kcframe._plugins.registry import Registry, registry, why_unavailable
 from kcframe._running.stack import on_stack
@@ -38,19 +39,6 @@ def _default_backend() -> Backend:
 def _find_schedule(offers: Registry, text: str) -> tuple[Run, str]:
     schedule, argument = offers.with_argument(Schedule, text)
     return schedule.run, argument
-
-
-def check_schedule(text: str) -> None:
-    schedule, argument = registry().with_argument(Schedule, text)
-    if argument and schedule.argument == "SCHEDULE":
-        check_schedule(argument)
-
-
-def orders_in(text: str) -> list[tuple[Order, str]]:
-    """Rival orders stand between commas; only the last can have an argument."""
-    names, colon, argument = text.partition(":")
-    *rivals, last = (name.strip() for name in names.split(","))
-    return [registry().with_argument(Order, each) for each in (*rivals, last + colon + argument)]
 
 
 class BackendSetup:

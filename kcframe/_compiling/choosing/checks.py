@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import combinations
 
-from kcframe._compiling.bottom_up.backend_setup import check_schedule, orders_in
+from kcframe._compiling.names import check_schedule, orders_in
 from kcframe._errors import UnsupportedError
 from kcframe._plugins.offers import Contender, Technique, VtreeShape
 from kcframe._plugins.options import typed_options

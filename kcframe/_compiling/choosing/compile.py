@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from kcframe._compiling.bottom_up.driver import compile_bottom_up
 from kcframe._compiling.choosing import unheeded
 from kcframe._compiling.choosing.candidates import candidates
 from kcframe._compiling.choosing.checks import check_capabilities, completed
@@ -106,10 +105,13 @@ def compile_with(model: Problem | Compiled, settings: Settings) -> Compiled:
 def _work(problem: Problem, settings: Settings, chosen: bool) -> Callable[[], Compiled]:
     backend = registry().backend_or_compiler(settings.backend)
     check_capabilities(settings)
-    stage: Stage = compile_bottom_up
     if isinstance(backend, Compiler):
         unheeded.warn_for_compiler(settings)
-        stage = backend.compile
+        stage: Stage = backend.compile
+    else:
+        from kcframe._compiling.bottom_up.driver import compile_bottom_up
+
+        stage = compile_bottom_up
     stage = _on_a_copy(stage)
     for name in reversed([*settings.techniques, *_automatic(problem, backend, settings, chosen)]):
         stage = _on_a_copy(_wrapped(registry().get(Technique, name), stage))
