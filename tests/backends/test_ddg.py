@@ -123,8 +123,12 @@ def blocks(seed):
         problem.add(kcframe.total(generator.sample(own, 4)) <= 1)
     for each in generator.sample(problem.variables, 20):
         problem.set_weights(each.name, {True: generator.choice((-3, 0, 2, 9**25))})
-    if seed % 2:
-        problem.set_projection(v.name for v in problem.variables if generator.random() < 0.5)
+    # Hidden shared variables hold the blocks together, so then only few may be shown.
+    if seed % 4 == 1:
+        shown = shared + generator.sample(problem.variables[len(shared) :], 42)
+        problem.set_projection(v.name for v in shown)
+    elif seed % 4 == 3:
+        problem.set_projection(v.name for v in generator.sample(problem.variables, 16))
     return problem
 
 
@@ -135,7 +139,7 @@ def test_counting_agrees_with_a_diagram_even_if_tests_are_put_off(patience, spli
     for problem in map(blocks, range(40 if splits else 4)):
         if not splits:
             problem = problem.with_constraints(problem.constraints[:70])
-        diagram = kcframe.compile(problem, backend="ddg")
+        diagram = kcframe.compile(problem, backend="mdd", project=problem.projection is not None)
         task = SearchTask(problem, Settings(asked="weight"), top=(), splits=splits)
         weights, factor = task.whole_weights()
         assert _kernel.count(task, (), patience=patience) == diagram.count()
