@@ -8,7 +8,7 @@ from measuring import Run, corpus_parser, kcframe, known_answers, print_table, t
 
 # Each suite's command and time limit, and its backends with their peers.
 SUITES: dict[str, tuple[str, int, dict[str, list[str]]]] = {
-    "count": ("count", 60, {"auto": ["d4", "tididi", "ganak"]}),
+    "count": ("count", 20, {"auto": ["d4", "tididi", "ganak"]}),
     "top-down": ("compile", 60, {"ddg": ["d4", "tididi"]}),
     "bottom-up": ("compile", 20, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
 }
