@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 from kcframe._errors import MemoryLimitError, TimeLimitError, UnsupportedError
 from kcframe._running import progress
 from kcframe._running.child import Child, Limits, own_limits
-from kcframe._settings import parsed
+from kcframe._settings import Settings, parsed
 
 T = TypeVar("T")
 
@@ -37,6 +37,13 @@ def run_limited(
     with Race([work], seconds, None if memory is None else parsed("memory", memory)) as race:
         result: T = race.winner()
     return result
+
+
+def within_limits(work: Callable[[], T], settings: Settings) -> T:
+    """With no limit, the work runs here and pays for no fork."""
+    if settings.timeout or settings.memory:
+        return run_limited(work, timeout=settings.timeout, memory=settings.memory)
+    return work()
 
 
 @contextmanager

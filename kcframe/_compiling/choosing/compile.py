@@ -18,7 +18,7 @@ from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.offers import Compiler, Contender, Technique
 from kcframe._plugins.registry import disabling, offers, registry
 from kcframe._queries.compiled import Compiled
-from kcframe._running.limits import advising, run_limited
+from kcframe._running.limits import advising, within_limits
 from kcframe._running.progress import listening
 from kcframe._running.racing import first_result
 from kcframe._settings import Options, Settings, resolve
@@ -48,10 +48,7 @@ def compile(
     with listening(progress), advising(TO_TRY):
         if project is False:
             return compile_with(problem, settings)
-        work = partial(compile_projection, problem, project, settings)
-        if settings.timeout or settings.memory:
-            return run_limited(work, timeout=settings.timeout, memory=settings.memory)
-        return work()
+        return within_limits(partial(compile_projection, problem, project, settings), settings)
 
 
 def compile_projection(

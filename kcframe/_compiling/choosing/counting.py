@@ -16,7 +16,7 @@ from kcframe._queries.compiled import Compiled
 from kcframe._queries.counted import Counted
 from kcframe._queries.results import Choices
 from kcframe._queries.space import Space, listed
-from kcframe._running.limits import run_limited
+from kcframe._running.limits import within_limits
 from kcframe._running.progress import listening
 from kcframe._settings import Asked, Options, Settings
 
@@ -65,9 +65,7 @@ def count(
         ]
 
     with listening(progress):
-        if settings.timeout or settings.memory:
-            return run_limited(work, timeout=settings.timeout, memory=settings.memory)
-        return work()
+        return within_limits(work, settings)
 
 
 class Totals(NamedTuple):
