@@ -85,7 +85,8 @@ def test_a_compiler_a_reader_and_a_technique():
             file.write("chain 3")
         assert kcframe.compile(kcframe.load("model"), backend="nothing").count() == 0
         assert kcframe.compile(kcframe.load("model"), techniques=["pin"]).count() == 3
-        with pytest.raises(kcframe.UnsupportedError, match="'pin' needs a backend with tables"):
+        lacking = "'pin' needs a backend with tables, which 'sdd' lacks"
+        with pytest.raises(kcframe.UnsupportedError, match=lacking):
             kcframe.compile(chain(3)[0], backend="sdd", techniques=["pin"])
         with pytest.raises(kcframe.UnsupportedError, match="no diagram interface"):
             kcframe.Manager(chain(3)[0], backend="nothing")
