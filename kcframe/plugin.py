@@ -39,6 +39,7 @@ from kcframe._settings import Settings
 if TYPE_CHECKING:
     from kcframe._compiling.bottom_up.manager import manager_with
     from kcframe._compiling.bottom_up.stepwise import BottomUp
+    from kcframe._compiling.clauses.solver import Solver
     from kcframe._diagrams.encoding import LogEncoding
     from kcframe._diagrams.engine import (
         BuildsDecisions,
@@ -52,12 +53,15 @@ if TYPE_CHECKING:
     from kcframe._diagrams.families import Families
     from kcframe._diagrams.scheduling import Combiner, Operand
     from kcframe._diagrams.vtree import Vtree
+    from kcframe._running.background import Background
 else:
     __getattr__ = _lazy_names(
         __name__,
         {
             "kcframe._compiling.bottom_up.manager": ["manager_with"],
             "kcframe._compiling.bottom_up.stepwise": ["BottomUp"],
+            "kcframe._compiling.clauses.solver": ["Solver"],
+            "kcframe._running.background": ["Background"],
             "kcframe._diagrams.encoding": ["LogEncoding"],
             "kcframe._diagrams.engine": [
                 "BuildsDecisions",
@@ -84,6 +88,7 @@ __all__ = [
     "API_VERSION",
     "Answer",
     "Backend",
+    "Background",
     "BottomUp",
     "BuildsDecisions",
     "BuildsTables",
@@ -114,6 +119,7 @@ __all__ = [
     "Semantics",
     "Settings",
     "Solution",
+    "Solver",
     "Source",
     "Structure",
     "Sum",

@@ -11,10 +11,12 @@ from typing import Any
 import click
 
 from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
+from kcframe._compiling.choosing.counting import TO_TRY
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._formats.readers.tokens import number
 from kcframe._model.values import Exact, Value, json_number, spell
 from kcframe._plugins.offers import Answer
+from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import spelled
 from kcframe._queries.results import Solution
 from kcframe._settings import Asked
@@ -46,7 +48,7 @@ def _check_costs(request: Request) -> None:
         "--weighted-only", is_flag=True, help="Skip the unweighted count, which can take as long."
     ),
     flag("--competition", is_flag=True, help="Print the Model Counting Competition's lines."),
-    advice="`approximate` gives bounds",
+    advice=TO_TRY,
 )
 def _count(request: Request) -> Answer:
     """Count the solutions, and weigh them if the model has weights."""
@@ -101,15 +103,18 @@ def _domains(request: Request) -> Answer:
     most = None if budget is None else number(budget)
     if most is not None or show == "costs":
         _check_costs(request)
-    compiled, assume = request.compiled, request.assumptions
-    domains = compiled.domains(assume, budget=most)
+    assume = request.assumptions
+    if show or most is not None:
+        domains = request.compiled.domains(assume, budget=most)
+    else:
+        domains = request.first_answer(lambda form: form.domains(assume))
     figures: Mapping[str, Mapping[Value, Exact]] = {}
     if show == "counts":
-        figures = compiled.value_counts(assume, over=domains)
-    elif show == "probabilities" and compiled.is_consistent(assume):
-        figures = compiled.probabilities(assume, over=domains)
+        figures = request.compiled.value_counts(assume, over=domains)
+    elif show == "probabilities" and request.compiled.is_consistent(assume):
+        figures = request.compiled.probabilities(assume, over=domains)
     elif show == "costs":
-        figures = compiled.value_costs(assume)
+        figures = request.compiled.value_costs(assume)
     data: dict[str, Any] = {"domains": domains}
     if show:
         write = json_number if show == "costs" else str
@@ -185,14 +190,18 @@ def _sample(request: Request) -> Answer:
 )
 def _enumerate(request: Request) -> Answer:
     """List distinct solutions."""
-    solutions = request.compiled.solutions(request.assumptions, over=request.over)
-    return _listing(list(islice(solutions, min(request.flags["n"], 1 << 62))))
+    most = min(request.flags["n"], 1 << 62)
+
+    def some(form: Compiled) -> list[Solution]:
+        return list(islice(form.solutions(request.assumptions, over=request.over), most))
+
+    return _listing(request.first_answer(some))
 
 
 @model_command("explain", ASSUME)
 def _explain(request: Request) -> Answer:
     """Say which assumptions conflict, and the fewest to give up."""
-    explanation = request.compiled.explain(request.assumptions)
+    explanation = request.first_answer(lambda form: form.explain(request.assumptions))
     as_given = dict(zip(request.assumptions, request.flags["assume"], strict=True))
     conflict = [as_given[choice] for choice in explanation.conflict]
     relaxation = explanation.relaxation and [as_given[choice] for choice in explanation.relaxation]

@@ -17,6 +17,7 @@ from kcframe._cli.progress import progress_bar
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import TO_TRY, compile_projection, compile_with
 from kcframe._compiling.choosing.counting import totals
+from kcframe._compiling.choosing.searching import first_answer
 from kcframe._compiling.choosing.unheeded import warn_of_idle_options
 from kcframe._errors import InputError
 from kcframe._files.writing import write_atomically
@@ -152,6 +153,12 @@ class Request:
         self.backend = compiled.statistics.backend
         progress.report("answering")
         return compiled
+
+    def first_answer(self, ask: Callable[[Compiled], T]) -> T:
+        """For a question that needs no count, so that a search may answer it."""
+        _ = self.assumptions, self.over
+        found, self.backend = first_answer(self.model, self.settings, ask)
+        return found
 
     def totals(self, wanted: Sequence[Asked], over: list[str] | None = None) -> list[Exact]:
         """The count or weighted count alone, for which nothing need be compiled."""

@@ -85,6 +85,16 @@ class Contender(Offer):
     """How well a problem suits it, from 0 (leave it out) to 1. `auto` races the best two."""
     counts_only: bool = False
     """Whether its result has no circuit, so that no technique can use it."""
+    searches_only: bool = False
+    """Whether its result searches for each answer, and has neither a circuit nor a count.
+
+    Under `auto`, a command that needs no count tries it beside the compilation.
+    """
+
+    @property
+    def has_circuit(self) -> bool:
+        """Whether its result answers every query."""
+        return not (self.counts_only or self.searches_only)
 
 
 @dataclass(eq=False, repr=False)
@@ -142,7 +152,7 @@ class Technique(Offer):
 
     def runs_on(self, backend: Contender) -> bool:
         """Whether the backend has what it needs."""
-        return self.requires <= backend.capabilities and not backend.counts_only
+        return self.requires <= backend.capabilities and backend.has_circuit
 
 
 @dataclass(eq=False, repr=False)

@@ -8,6 +8,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from kcframe._circuit.circuit import Circuit, smoothed
@@ -23,7 +24,7 @@ from kcframe._model.variable import Variable
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.costs import Prices
 from kcframe._queries.counting import Population
-from kcframe._queries.explanations import minimal_conflict, smallest_relaxation
+from kcframe._queries.explanations import closest_solution, minimal_conflict
 from kcframe._queries.results import Choices, Explanation, Optimum, Solution, Statistics
 from kcframe._queries.selection import Nothing, Selection
 from kcframe._queries.services import services
@@ -203,10 +204,14 @@ class Compiled:
         if self.is_consistent(fixed + choices):
             return Explanation(True, [], [])
         conflict = minimal_conflict(choices, lambda some: self.is_consistent(fixed + some))
-        circuit, allowed = self._circuit_for("explain"), self._space.allowed(fixed)
-        return Explanation(
-            False, conflict, smallest_relaxation(circuit, self._space, choices, allowed)
-        )
+        if not conflict:
+            return Explanation(False, [], None)
+        wishes = [(v.index, mask_of(kept)) for v, kept in map(self._space.resolve, choices)]
+        if (closest := self.__selection(fixed).closest(wishes)) is None:
+            circuit, allowed = self._circuit_for("explain"), self._space.allowed(fixed)
+            closest = closest_solution(circuit, self._space, wishes, allowed)
+        broken = (not mask >> closest[index] & 1 for index, mask in wishes)
+        return Explanation(False, conflict, list(compress(choices, broken)))
 
     def optimize(self, assume: Choices | None = None, *, maximize: bool | None = None) -> Optimum:
         """A cheapest or dearest solution; by default, whichever the problem asks for."""

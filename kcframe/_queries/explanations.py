@@ -1,7 +1,7 @@
 """Minimal conflicts among choices, and smallest relaxations."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._queries.results import Choice
@@ -23,17 +23,14 @@ def minimal_conflict(
     return conflict
 
 
-def smallest_relaxation(
-    circuit: Circuit, space: Space, choices: list[Choice], allowed: bytes
-) -> list[Choice] | None:
-    """The choices that a solution within `allowed` breaks, for one that breaks fewest."""
-    resolved = [space.resolve(choice) for choice in choices]
+def closest_solution(
+    circuit: Circuit, space: Space, wishes: Sequence[tuple[int, int]], allowed: bytes
+) -> Sequence[int]:
+    """As `Selection.closest`, among the solutions within `allowed`."""
     broken = [0] * space.size
-    for variable, kept in resolved:
-        for position in range(len(variable.values)):
-            broken[space.starts[variable.index] + position] += position not in kept
+    for index, mask in wishes:
+        for position in range(len(space.variables[index].values)):
+            broken[space.starts[index] + position] += not mask >> position & 1
     found = smoothed(circuit).cheapest(allowed, broken, 1)
-    if found is None:
-        return None
-    pairs = zip(choices, resolved, strict=True)
-    return [choice for choice, (variable, kept) in pairs if found[1][variable.index] not in kept]
+    assert found is not None
+    return found[1]

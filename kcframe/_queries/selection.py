@@ -39,6 +39,10 @@ class Selection:
         """`n` independent draws, by weight or uniform. Raises NoSolutionError if there is none."""
         return None
 
+    def closest(self, wishes: Sequence[tuple[int, int]]) -> Sequence[int] | None:
+        """One that breaks fewest wishes, each a variable's index and a mask; there is one."""
+        return None
+
 
 class Nothing(Selection):
     """What is left when the choices leave some variable no value."""

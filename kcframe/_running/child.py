@@ -56,10 +56,10 @@ class Child:
 
     def growth(self) -> int:
         """How far its resident memory has grown since this was first asked."""
-        resident = _resident(self._pid)
+        now = resident(self._pid)
         if self._inherited is None:
-            self._inherited = min(resident, _resident(os.getpid()))
-        return resident - self._inherited
+            self._inherited = min(now, resident(os.getpid()))
+        return now - self._inherited
 
     def messages(self) -> Iterator[tuple[str, Any]]:
         """What one read of the pipe completes: progress, warning, result, error or gone."""
@@ -86,7 +86,7 @@ class Child:
         )
 
 
-def _resident(pid: int) -> int:
+def resident(pid: int) -> int:
     # Importing psutil takes longer than many a compilation.
     if sys.platform == "linux":
         with open(f"/proc/{pid}/statm") as pages:

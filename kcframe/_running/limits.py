@@ -46,6 +46,14 @@ def within_limits(work: Callable[[], T], settings: Settings) -> T:
     return work()
 
 
+def out_of_time(timeout: float) -> TimeLimitError:
+    return TimeLimitError(f"the time limit of {timeout:g} s was reached")
+
+
+def out_of_memory(memory: int) -> MemoryLimitError:
+    return MemoryLimitError(f"the memory limit of {memory / (1 << 20):g} MiB was reached")
+
+
 @contextmanager
 def advising(advice: str) -> Iterator[None]:
     """If a limit on time or memory is reached, the message also says what to try."""
@@ -71,7 +79,7 @@ def _uninterrupted() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _available_memory() -> int:
+def available_memory() -> int:
     import psutil
 
     return int(psutil.virtual_memory().available)
@@ -104,15 +112,21 @@ class Race:
             while self._running:
                 self._running.pop().stop()
 
-    def winner(self) -> Any:
-        """The first result, or the first error if all fail."""
+    def winner(self, patience: float = math.inf) -> Any:
+        """The first result, or the first error if all fail. None after `patience` seconds."""
+        until = time.monotonic() + patience
         while not self.results:
             if not self._running and not self._waiting:
                 raise self.errors[0]
             if time.monotonic() > self._limits.deadline:
-                raise TimeLimitError(f"the time limit of {self._timeout:g} s was reached")
-            self.attend(POLL_SECONDS)
+                raise out_of_time(self._timeout)
+            if not self.attend(POLL_SECONDS) and time.monotonic() > until:
+                return None
         return self.results[0]
+
+    def call_off_the_rest(self) -> None:
+        """Those that have not started never will."""
+        self._waiting.clear()
 
     def attend(self, wait: float) -> bool:
         """Starts who is due, checks the memory, and takes messages; says if there were any."""
@@ -134,6 +148,7 @@ class Race:
         for kind, content in child.messages():
             if kind == "result":
                 self.results.append(content)
+                self._stop(child)
             elif kind == "warning":
                 warnings.warn(content[0], content[1], stacklevel=5)
             elif kind != "progress":
@@ -153,7 +168,7 @@ class Race:
             return
         growth = {child: child.growth() for child in self._running}
         # Without a limit, rivals may take as much as they leave free.
-        if sum(growth.values()) <= (memory or _available_memory()):
+        if sum(growth.values()) <= (memory or available_memory()):
             return
         largest = max(growth, key=growth.__getitem__)
         self._stop(largest)
@@ -162,7 +177,4 @@ class Race:
             self._waiting.append(largest.work)
             self._next_start = math.inf
         else:
-            mebibytes = (memory or 0) / (1 << 20)
-            self.errors.append(
-                MemoryLimitError(f"the memory limit of {mebibytes:g} MiB was reached")
-            )
+            self.errors.append(out_of_memory(memory or 0))

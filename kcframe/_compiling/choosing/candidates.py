@@ -21,7 +21,8 @@ def candidates(problem: Problem, settings: Settings) -> list[str]:
         return [settings.backend]
     techniques = [registry().get(Technique, name) for name in settings.techniques]
     needed = {capability for each in techniques for capability in each.requires}
-    able = [offer for offer in registry().all(Contender) if needed <= offer.capabilities]
+    counting = (offer for offer in registry().all(Contender) if not offer.searches_only)
+    able = [offer for offer in counting if needed <= offer.capabilities]
     if steered := bottom_up_settings(settings):
         able = [offer for offer in able if isinstance(offer, Backend)] or able
     preferred = {capability for each in techniques for capability in each.prefers}
@@ -30,13 +31,21 @@ def candidates(problem: Problem, settings: Settings) -> list[str]:
     if not ranked:
         what = f" that has {', '.join(sorted(needed))}" if needed else ""
         raise UnsupportedError(f"no backend is available{what}")
-    easy = sum(math.log2(len(each.values)) for each in problem.variables) <= _EASY_BITS
-    return [
-        offer.name
-        for offer in ranked[
-            : 1 if steered or techniques or easy or settings.threads == 1 else _RIVALS
-        ]
-    ]
+    alone = steered or techniques or settings.threads == 1 or _is_easy(problem)
+    return [offer.name for offer in ranked[: 1 if alone else _RIVALS]]
+
+
+def searcher(model: object, settings: Settings) -> str | None:
+    """The backend to try beside the compilation where no count is needed, if `auto` is free to."""
+    steered = settings.backend != "auto" or settings.techniques or bottom_up_settings(settings)
+    if steered or not isinstance(model, Problem) or _is_easy(model):
+        return None
+    able = (offer for offer in registry().all(Contender) if offer.searches_only)
+    return next((offer.name for offer in able if not why_unavailable(offer)), None)
+
+
+def _is_easy(problem: Problem) -> bool:
+    return sum(math.log2(len(each.values)) for each in problem.variables) <= _EASY_BITS
 
 
 def _by_suitability(able: list[Contender], problem: Problem, settings: Settings) -> list[Contender]:

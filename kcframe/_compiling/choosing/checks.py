@@ -39,8 +39,9 @@ def check_capabilities(settings: Settings) -> None:
                 f"{', '.join(sorted(missing))}, which {settings.backend!r} lacks"
             )
         if not technique.runs_on(backend):
+            does = "counts" if backend.counts_only else "searches"
             raise UnsupportedError(
-                f"the technique {technique.name!r} needs a circuit; {backend.name!r} only counts"
+                f"the technique {technique.name!r} needs a circuit; {backend.name!r} only {does}"
             )
 
 

@@ -16,9 +16,11 @@ from kcframe._queries.compiled import Compiled
 from kcframe._queries.counted import Counted
 from kcframe._queries.results import Choices
 from kcframe._queries.space import Space, listed
-from kcframe._running.limits import within_limits
+from kcframe._running.limits import advising, within_limits
 from kcframe._running.progress import listening
 from kcframe._settings import Asked, Options, Settings
+
+TO_TRY = "`approximate` gives bounds and an estimate"
 
 Progress = Callable[[str, int, int], None]
 
@@ -64,7 +66,7 @@ def count(
             0
         ]
 
-    with listening(progress):
+    with listening(progress), advising(TO_TRY):
         return within_limits(work, settings)
 
 

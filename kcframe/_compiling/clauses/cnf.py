@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -222,14 +223,17 @@ class Cnf:
         return output
 
     def _accepts(self, constraint: Constraint, *, required: bool) -> int:
+        if not isinstance(constraint, Stateful):
+            raise UnsupportedError(f"no clauses can be made for a {type(constraint).__name__}")
+        return self._runs(constraint, required, math.inf)
+
+    def _runs(self, constraint: Stateful, required: bool, most_moves: float) -> int:
         """Defines a variable for each state that says whether it is reached, and one per move.
 
         States that are not reached are all false, so they never tie the search's components. For a
         required constraint, implied clauses let propagation remove every value without a run.
         """
-        if not isinstance(constraint, Stateful):
-            raise UnsupportedError(f"no clauses can be made for a {type(constraint).__name__}")
-        layers = unfold(constraint, lambda variable: variable.index, self._domains)
+        layers = unfold(constraint, lambda variable: variable.index, self._domains, most_moves)
         if layers is None:
             return self._any(())
         reached = [-self._any(())]

@@ -1,0 +1,110 @@
+"""What a SAT solver is given: clauses for any constraint, however many states it has."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from kcframe._compiling.clauses.search_task import SearchTask
+from kcframe._model.logic import Constraint
+from kcframe._model.problem import Problem
+from kcframe._model.sequences import AllDifferent
+from kcframe._model.states import Stateful, TooManyStatesError
+from kcframe._model.sums import Sum
+from kcframe._model.values import Value
+from kcframe._settings import Settings
+
+# States propagate better than arithmetic does, as long as there are no more of them than this.
+_MOST_MOVES = 100_000
+
+
+class SolverTask(SearchTask):
+    """`unwritten` pairs a literal with each constraint that only its own `holds` can judge."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.unwritten: list[tuple[int, Constraint]] = []
+        super().__init__(problem, Settings(), top=(), splits=True)
+        self.spell_out_groups()
+
+    def __getstate__(self) -> dict[str, object]:
+        # The constraints are written out by now, and may be too deep to pickle.
+        bare = self._problem.with_constraints(())
+        return vars(self) | {"_problem": bare, "_equals": {}, "_required": set()}
+
+    def literal_of(self, constraint: Constraint) -> int:
+        return self._equal_to(constraint)
+
+    def new_variable(self) -> int:
+        return self._fresh()
+
+    def _accepts(self, constraint: Constraint, *, required: bool) -> int:
+        if not isinstance(constraint, Stateful):
+            self.unwritten.append((self._fresh(), constraint))
+            return self.variables
+        if isinstance(constraint, AllDifferent):
+            return -self._has_clash(constraint)
+        if not isinstance(constraint, Sum):
+            return super()._accepts(constraint, required=required)
+        try:
+            return self._runs(constraint, required, _MOST_MOVES)
+        except TooManyStatesError:
+            return self._within_bounds(constraint)
+
+    def _both(self, a: int, b: int) -> int:
+        return -self._any((-a, -b))
+
+    def _has_clash(self, constraint: AllDifferent) -> int:
+        taken: dict[Value, int] = {}
+        clashes = []
+        for variable in constraint.variables:
+            for value, literal in zip(variable.values, self.literals[variable.index], strict=True):
+                if value in taken and value not in constraint.exempt:
+                    clashes.append(self._both(taken[value], literal))
+                taken[value] = self._any((taken.get(value, literal), literal))
+        return self._any(clashes)
+
+    def _within_bounds(self, total: Sum) -> int:
+        """Adds the terms up in binary."""
+        unit = math.lcm(*{each.denominator for row in total.addends for each in row})
+        columns: list[deque[int]] = []
+        for variable, row in zip(total.variables, total.addends, strict=True):
+            least = min(row)
+            amounts = [int((each - least) * unit) for each in row]
+            columns += (deque() for _ in range(max(amounts).bit_length() - len(columns)))
+            pairs = list(zip(self.literals[variable.index], amounts, strict=True))
+            for place in range(max(amounts).bit_length()):
+                if having := [literal for literal, amount in pairs if amount >> place & 1]:
+                    columns[place].append(self._any(having))
+        bits, base, sides = self._added(columns), sum(map(min, total.addends)), []
+        if total.low is not None:
+            sides.append(self._at_most(bits, math.ceil((total.low - base) * unit) - 1))
+        if total.high is not None:
+            sides.append(-self._at_most(bits, math.floor((total.high - base) * unit)))
+        return -self._any(sides)
+
+    def _added(self, columns: list[deque[int]]) -> list[int]:
+        """The total's bits, the lowest first."""
+        bits: list[int] = []
+        while len(bits) < len(columns):
+            column = columns[len(bits)]
+            if len(column) > 1 and len(columns) == len(bits) + 1:
+                columns.append(deque())
+            while len(column) > 1:
+                a, b = column.popleft(), column.popleft()
+                odd, carry = self._xor(a, b), self._both(a, b)
+                if column:
+                    c = column.popleft()
+                    odd, carry = self._xor(odd, c), self._any((carry, self._both(odd, c)))
+                column.append(odd)
+                columns[len(bits) + 1].append(carry)
+            bits.append(column[0] if column else self._any(()))
+        return bits
+
+    def _at_most(self, bits: Sequence[int], most: int) -> int:
+        holds = -self._any(())
+        if not 0 <= most < 1 << len(bits):
+            return holds if most >= 0 else -holds
+        for place, bit in enumerate(bits):
+            holds = self._any((-bit, holds)) if most >> place & 1 else self._both(-bit, holds)
+        return holds
