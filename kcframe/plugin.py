@@ -33,7 +33,7 @@ from kcframe._plugins.registry import backend_of, offers, registered
 from kcframe._queries.counted import Counted
 from kcframe._queries.results import Choices, Solution
 from kcframe._queries.selection import Selection
-from kcframe._running.limits import seconds_left
+from kcframe._running.limits import seconds_left, within_limits
 from kcframe._settings import Settings
 
 if TYPE_CHECKING:
@@ -141,4 +141,5 @@ __all__ = [
     "rows_of",
     "seconds_left",
     "settings_from",
+    "within_limits",
 ]

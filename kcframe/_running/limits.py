@@ -40,7 +40,7 @@ def run_limited(
 
 
 def within_limits(work: Callable[[], T], settings: Settings) -> T:
-    """With no limit, the work runs here and pays for no fork."""
+    """`run_limited` under the settings' limits. With none, the work runs here, with no fork."""
     if settings.timeout or settings.memory:
         return run_limited(work, timeout=settings.timeout, memory=settings.memory)
     return work()
@@ -101,6 +101,8 @@ class Race:
         allowed = min(self._timeout, seconds_left())
         self.head_start = max(POLL_SECONDS, min(_HEAD_START_SECONDS, allowed * _HEAD_START_SHARE))
         self.has_outside_rival = False
+        self.fatal: tuple[type[Exception], ...] = ()
+        """The errors after which no rival is waited for."""
         self.results: list[Any] = []
         self.errors: list[BaseException] = []
 
@@ -113,16 +115,20 @@ class Race:
                 self._running.pop().stop()
 
     def winner(self, patience: float = math.inf) -> Any:
-        """The first result, or the first error if all fail. None after `patience` seconds."""
+        """The first result, or the most telling error if all fail. None after `patience` s."""
         until = time.monotonic() + patience
         while not self.results:
             if not self._running and not self._waiting:
-                raise self.errors[0]
+                raise min(self.errors, key=lambda error: isinstance(error, UnsupportedError))
             if time.monotonic() > self._limits.deadline:
                 raise out_of_time(self._timeout)
             if not self.attend(POLL_SECONDS) and time.monotonic() > until:
                 return None
         return self.results[0]
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._running)
 
     def call_off_the_rest(self) -> None:
         """Those that have not started never will."""
@@ -154,6 +160,8 @@ class Race:
             elif kind != "progress":
                 death = self._stop(child)
                 self.errors.append(content or death)
+                if isinstance(content, self.fatal):
+                    raise content
             elif child is self._running[0] and not self.has_outside_rival:
                 progress.report(*content)
 

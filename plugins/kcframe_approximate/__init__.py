@@ -24,6 +24,9 @@ __all__ = ["ApproximateConfigurator", "Approximation", "Guarantee", "PathStates"
 
 KCFRAME_API = 3
 
+DEFAULT_NODES = 10_000
+ESTIMATORS = "auto", "sampling", "hashing", "none"
+
 _HOMES = {
     "ApproximateConfigurator": "_configurator",
     "Approximation": "_approximation",
@@ -46,12 +49,14 @@ def kcframe_commands() -> list[Command]:
     flags = (
         Option("max_nodes", -1, "The most nodes for each diagram; 10,000 by default.", minimum=0),
         Option("threshold", 0.0, "Stop refining at this distance between paths.", minimum=0),
+        Option("estimator", "auto", "auto, sampling, hashing or none.", choices=ESTIMATORS),
+        Option("skip_exact", False, "Do not look for the exact count."),
         Option("extra", (), "A file with more constraints on the same variables."),
         Option("maximize", False, "Bound the greatest cost; by default, as the model says."),
         Option("minimize", False, "Bound the least cost."),
         Option("output", "", "Save the approximation, as a .kcd file."),
     )
-    summary = "Bound the count and the best cost, when the exact diagram is too large."
+    summary = "Bound and estimate the count, and bound the best cost, where compiling fails."
     return [
         Command(
             "approximate",
@@ -68,7 +73,7 @@ def kcframe_techniques() -> list[Technique]:
     """Offer `approximate`."""
     methods = "approximate", "precise", "top-down"
     options = (
-        Option("max_nodes", 10_000, "the most nodes for each diagram", minimum=0),
+        Option("max_nodes", DEFAULT_NODES, "the most nodes for each diagram", minimum=0),
         Option("threshold", 0.0, "stop refining at this distance between paths", minimum=0),
         Option("method", "approximate", "how to refine", choices=methods),
         Option("exact_start", True, "let the backend first compile the constraints that fit"),

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import math
-import time
-import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from kcframe import (
     Compiled,
     Constraint,
     InputError,
-    KcframeWarning,
     Problem,
-    Statistics,
     UnsupportedError,
     all_of,
-    run_limited,
 )
-from kcframe.plugin import Circuit, Settings, Sum, compile_with, settings_from
-from kcframe_approximate._approximation import Approximation, Guarantee, Subset, Superset, plain
+from kcframe.plugin import Background, Settings, seconds_left, settings_from, within_limits
+from kcframe_approximate import ESTIMATORS
+from kcframe_approximate._approximation import Approximation
 from kcframe_approximate._deadline import Deadline
-from kcframe_approximate._kernel import DiagramRule, SumRule, Workpiece
-from kcframe_approximate._layout import Layout, ordered_manager
-from kcframe_approximate._relaxing import Relaxer
-from kcframe_approximate._restricting import Restrictor
-from kcframe_approximate._rules import Part, RuleMaker, conjuncts
-from kcframe_approximate._start import Proceed, Start, exact_start
+from kcframe_approximate._diagrams import Budget, approximate_with, knowing_nothing
+from kcframe_approximate._findings import Findings
+from kcframe_approximate._hashing import why_not_hashing
+from kcframe_approximate._rejection import by_rejection
+from kcframe_approximate._searches import DEFAULT_SECONDS, Searches, Wish, has_negative_weights
 
-_METHODS = "approximate", "precise", "top-down"
+# Most of the time is for the searches, unless the diagrams must also bound a cost.
+_SHARE_FOR_DIAGRAMS = 0.3
+_SHARE_OF_LIMIT = 0.87
+_SHARE_FOR_WEIGHT = 0.9
 
 
 def approximate(
@@ -43,6 +41,8 @@ def approximate(
     seconds: float | None = None,
     threshold: float | Fraction = 0,
     method: str = "approximate",
+    estimator: str = "auto",
+    skip_exact: bool = False,
     **options: Any,
 ) -> Approximation:
     """Bounds on a model with `extra` constraints: the best found within the budgets.
@@ -51,76 +51,121 @@ def approximate(
     result is exact. `method` is "approximate" (falling thresholds), "precise" (one constraint after
     another, at the threshold) or "top-down" (semantic caching alone). `options` are those of
     `kcframe.compile`; if they steer a backend, it first compiles the constraints that fit.
+
+    With a budget of time alone, searches run beside the diagrams and tighten the bounds, perhaps to
+    the exact count unless `skip_exact`. `estimator` is "auto", "sampling", "hashing" or "none".
     """
     settings = settings_from(**options)
     budget = Budget(node_budget(max_nodes), seconds, threshold, method)
-    work = partial(approximate_with, model, constraints_in(extra), budget, settings)
-    if settings.timeout or settings.memory:
-        return run_limited(work, timeout=settings.timeout, memory=settings.memory)
-    return work()
+    given = model, constraints_in(extra), budget, settings
+    wish = wish_for(model, estimator, not skip_exact, seconds or settings.timeout)
+    if max_nodes is None and not threshold and (seconds or settings.timeout):
+        found = within_limits(partial(with_searches, *given, wish, tightens=True), settings)
+    else:
+        found = within_limits(partial(approximate_with, *given), settings)
+        found._estimator = partial(_afterwards, settings, wish._replace(exact=False))
+    return found
 
 
-class Budget(NamedTuple):
-    max_nodes: float
-    seconds: float | None
-    threshold: float | Fraction
-    method: str
+def wish_for(model: object, estimator: str, exact: bool, seconds: float | None) -> Wish:
+    if estimator not in ESTIMATORS:
+        raise InputError(f"unknown estimator {estimator!r}; valid: {', '.join(ESTIMATORS)}")
+    problem = model.problem if isinstance(model, Compiled) else model
+    weighs = isinstance(problem, Problem) and problem.has_weights
+    if estimator == "hashing" and (reason := why_not_hashing(weighs)):
+        raise UnsupportedError(f"hashing cannot be used: {reason}")
+    return Wish(estimator, exact, seconds or DEFAULT_SECONDS)
 
 
-def approximate_with(
+def with_searches(
     model: Problem | Compiled,
     extra: list[Constraint],
     budget: Budget,
     settings: Settings,
-    proceed: Proceed | None = None,
+    wish: Wish,
+    *,
+    tightens: bool,
 ) -> Approximation:
-    """`proceed` compiles the start. Without it, only settings that steer a backend give one."""
-    begin, deadline = time.perf_counter(), Deadline.within_limits(budget.seconds)
-    if budget.method not in _METHODS:
-        raise InputError(f"unknown method {budget.method!r}; valid: {', '.join(_METHODS)}")
-    if not 0 <= budget.threshold < math.inf:
-        raise InputError(f"threshold must be a number from 0 up, not {budget.threshold!r}")
-    if proceed is None:
-        others = tuple(name for name in settings.techniques if name != "approximate")
-        settings = replace(settings, techniques=others)
-        if _steers_a_backend(settings) and isinstance(model, Problem):
-            proceed = compile_with
-        elif _steers_a_backend(settings):
-            message = "the model is already compiled, so no backend, technique or schedule is used"
-            warnings.warn(message, KcframeWarning, stacklevel=3)
-    start = None
-    if proceed is not None and isinstance(model, Problem):
-        model, extra = model.with_constraints([*model.constraints, *extra]), []
-        start = exact_start(model, budget.max_nodes, settings, proceed, deadline.share(0.4))
-    if start and isinstance(model, Problem) and len(start.included) == len(model.constraints):
-        found, created = _whole(model, start.compiled), 0
-    else:
-        job = _Job(model, extra, budget.max_nodes, settings, deadline, start)
-        job.relax(budget.method, Fraction(str(budget.threshold)))
-        found, created = job.enclose(completes=budget.threshold == 0), job.created
-    details = {"vertices_created": created}
-    if proceed is not None:
-        details["compiled_constraints"] = len(start.included) if start else 0
-    found.statistics = Statistics(
-        backend=(start and start.compiled.statistics.backend) or "approximate",
-        seconds=time.perf_counter() - begin,
-        peak_nodes=found.nodes,
-        trace=start.compiled.statistics.trace if start else (),
-        details=details,
-    )
+    """Unless it `tightens`, the bounds are the diagrams' own and the searches only estimate."""
+    wish = wish._replace(exact=wish.exact and tightens)
+    if not isinstance(model, Problem):
+        found = approximate_with(model, extra, budget, settings)
+        found._estimator = partial(_afterwards, settings, wish)
+        return found
+    problem = model.with_constraints([*model.constraints, *extra]) if extra else model
+    deadline = _deadline_for(wish)
+    first = deadline.share(_SHARE_FOR_WEIGHT) if problem.has_weights and tightens else deadline
+    with Searches(problem, problem.has_weights, settings, wish, first) as searches:
+        if budget.seconds is None and seconds_left() == math.inf:
+            found = approximate_with(problem, [], budget, settings)
+            findings = Findings() if found.exact else searches.findings()
+        else:
+            share = _SHARE_FOR_DIAGRAMS if tightens and not problem.has_costs else 0.8
+            budget = budget._replace(seconds=max(0, share * deadline.left))
+            found, findings = _in_time(problem, budget, settings, searches, deadline)
+    counted = findings
+    if problem.has_weights and tightens and not found.exact:
+        bounding = wish._replace(estimator="sampling", seconds=wish.seconds / 20)
+        with Searches(problem, False, settings, bounding, deadline) as searches:
+            counted = searches.findings()
+    found._found = _completed(found, findings, settings, wish)
+    if tightens:
+        found._count_bounds = counted.lower or int(bool(findings.lower)), counted.upper
     return found
 
 
-def _steers_a_backend(settings: Settings) -> bool:
-    named = settings.techniques or settings.schedule or settings.vtree or settings.trace
-    return bool(named or settings.reorder or settings.backend != "auto")
+def _deadline_for(wish: Wish) -> Deadline:
+    return Deadline(min(wish.seconds, _SHARE_OF_LIMIT * seconds_left()))
 
 
-def _whole(problem: Problem, compiled: Compiled) -> Approximation:
-    guarantees = [
-        Guarantee(True, 0, 0 if isinstance(c, Sum) else None) for c in problem.constraints
-    ]
-    return Approximation(problem, (compiled.circuit, compiled.circuit), [], guarantees, True)
+def _in_time(
+    problem: Problem, budget: Budget, settings: Settings, searches: Searches, deadline: Deadline
+) -> tuple[Approximation, Findings]:
+    """Finding an order or counting a projection heeds no clock, so a child does the diagrams."""
+
+    def diagrams() -> Approximation:
+        found = approximate_with(problem, [], budget, settings)
+        _ = found.lower, found.upper
+        found._constraints = None
+        return found
+
+    with Background(diagrams, settings.memory and settings.memory // 3) as background:
+        found = background.result(budget.seconds or 0)
+        findings = Findings() if found and found.exact else searches.findings()
+        if (found := found or background.result(deadline.left)) is None:
+            return knowing_nothing(problem), findings
+    found._constraints = problem.constraints
+    return found, findings
+
+
+def _afterwards(settings: Settings, wish: Wish, found: Approximation) -> Findings:
+    findings = Findings()
+    if not found.exact and found._base is None and found._constraints is not None:
+        with suppress(UnsupportedError):
+            problem = found.problem.with_constraints(found._constraints)
+            deadline = _deadline_for(wish)
+            with Searches(problem, problem.has_weights, settings, wish, deadline) as searches:
+                findings = searches.findings()
+    return _completed(found, findings, settings, wish)
+
+
+def _completed(
+    found: Approximation, findings: Findings, settings: Settings, wish: Wish
+) -> Findings:
+    """With what the diagrams add."""
+    problem = found.problem
+    if found.exact:
+        return Findings.exactly(found.weighted_count() if problem.has_weights else found.count())
+    if findings.is_exact or has_negative_weights(problem):
+        return findings
+    if findings.upper is None and wish.estimator in ("auto", "sampling") and found.is_refinable:
+        rules = found._constraints or ()
+        findings = Findings(estimate=by_rejection(found.relaxed, found._base, rules, settings.seed))
+    if not problem.has_weights:
+        return findings.within(found.lower, found.upper)
+    if findings.upper is None and problem.projection is None:
+        return findings.within(found.restricted.weighted_count(), found.relaxed.weighted_count())
+    return findings
 
 
 def constraints_in(extra: Iterable[Constraint] | Problem) -> list[Constraint]:
@@ -135,162 +180,3 @@ def node_budget(max_nodes: int | None) -> float:
     if max_nodes is not None and not (isinstance(max_nodes, int) and max_nodes >= 0):
         raise InputError(f"max_nodes must be a whole number from 0 up, not {max_nodes!r}")
     return math.inf if max_nodes is None else min(max_nodes, 1 << 62)
-
-
-class _Job:
-    def __init__(
-        self,
-        model: Problem | Compiled,
-        extra: list[Constraint],
-        max_nodes: float,
-        settings: Settings,
-        deadline: Deadline,
-        start: Start | None,
-    ) -> None:
-        self._max_nodes, self._seed, self._deadline = max_nodes, settings.seed, deadline
-        self._earlier = model if isinstance(model, Approximation) else None
-        self._extra = extra
-        self._parts: list[Part] = []
-        self.created = 0
-        self._begin(model, settings, start)
-        maker, preparing = RuleMaker(self._layout), deadline.share(0.5)
-        self._parts_of: list[list[Part] | None] = []
-        for constraint in self._constraints:
-            self._parts_of.append(self._split(constraint, maker) if preparing.left > 0 else None)
-        for place in start.included if start else ():
-            for part in self._parts_of[place] or ():
-                part.holds, part.distance = True, 0
-        self._complete = None not in self._parts_of
-
-    def _begin(self, model: Problem | Compiled, settings: Settings, exact: Start | None) -> None:
-        """Sets the layout, the first diagram, and what it must be refined by."""
-        self._base: Compiled | None = None
-        if isinstance(model, Problem):
-            self._constraints = [*model.constraints, *self._extra]
-            if exact is None:
-                self._layout = Layout(
-                    model, [each.index for each in ordered_manager(model, settings).order]
-                )
-                self._diagram = Workpiece(self._layout.sizes)
-            else:
-                self._layout, self._diagram = Layout.with_diagram(exact.compiled)
-            return
-        if isinstance(model, Superset | Subset):
-            raise InputError("this is one side of an approximation; give the approximation itself")
-        if not isinstance(model, Compiled):
-            raise InputError(f"approximate needs a Problem or a compiled model, not {model!r}")
-        earlier, self._base, self._constraints = self._earlier, model, self._extra
-        if earlier is not None and earlier._constraints is not None:
-            self._base, self._constraints = earlier._base, [*earlier._constraints, *self._extra]
-        elif earlier is not None and not earlier.exact:
-            raise UnsupportedError("a saved approximation has no constraints to be refined by")
-        self._layout, start = Layout.with_diagram(earlier.relaxed if earlier else model)
-        known = [start]
-        if self._base is not None and self._base is not model:
-            known.append(Layout.with_diagram(self._base)[1])
-        # A diagram over the budget cannot be the start, so it is one more constraint.
-        self._diagram = start if start.nodes <= self._max_nodes else Workpiece(self._layout.sizes)
-        # The search for a witness needs the base as a rule, even where the start satisfies it.
-        for diagram in known:
-            if diagram.empty:
-                self._diagram.clear()
-            elif diagram.nodes and (diagram is not self._diagram or self._base is model):
-                rule = DiagramRule(range(len(self._layout.sizes)), diagram)
-                self._parts.append(Part(rule, holds=diagram is self._diagram))
-
-    def _split(self, constraint: Constraint, maker: RuleMaker) -> list[Part]:
-        parts = []
-        for conjunct in conjuncts(constraint):
-            if conjunct.variables:
-                parts.append(maker.part(conjunct))
-            elif not conjunct.holds(()):
-                self._diagram.clear()
-        self._parts += parts
-        return parts
-
-    def relax(self, method: str, threshold: Fraction) -> None:
-        if method == "top-down":
-            return
-        # Down the diagram, so that its scores need little recomputing between one and the next.
-        parts = sorted(self._parts, key=lambda part: part.rule.scope[0])
-        deadline = self._deadline.share(0.5)
-        relaxer = Relaxer(self._diagram, parts, self._max_nodes, threshold)
-        if method == "precise":
-            relaxer.precisely(deadline)
-        else:
-            relaxer.prune(deadline.share(0.3))
-            if self._max_nodes < math.inf:
-                relaxer.thriftily(deadline.share(0.6))
-            relaxer.evenly(deadline)
-        self.created = self._diagram.created
-
-    def enclose(self, *, completes: bool) -> Approximation:
-        """Adds the restricted side. If it `completes`, an exact diagram that fits replaces both."""
-        layout, deadline, relaxed = self._layout, self._deadline, self._diagram
-        rules = [part.rule for part in self._parts if not part.holds]
-        if relaxed.empty or (self._complete and not rules):
-            return self._exact(relaxed)
-        if not self._complete:
-            return self._result([], [])
-        # Short of the exact diagram and of a budget, the restricted one gets the other's size.
-        size = self._max_nodes if completes or self._max_nodes < math.inf else relaxed.nodes
-        restrictor = Restrictor(layout, relaxed, rules, size)
-        restrictor.top_down(deadline.share(0.3))
-        if not restrictor.paths and not restrictor.exact:
-            every_rule = [part.rule for part in self._parts]
-            restrictor.find_witness(every_rule, self._seed, deadline.share(0.3))
-        restrictor.narrow(deadline.share(0.8))
-        if restrictor.exact and completes:
-            self.created += restrictor.created
-            return self._exact(restrictor.exact)
-        if layout.problem.has_costs:
-            restrictor.find_cheap_path(deadline)
-        paths = [layout.by_index(path) for path in restrictor.paths]
-        return self._result(list(map(layout.circuit, restrictor.diagrams)), paths)
-
-    def _exact(self, diagram: Workpiece) -> Approximation:
-        self._diagram, self._parts_of = diagram, [each or [] for each in self._parts_of]
-        for part in self._parts:
-            part.holds, part.distance = True, 0
-        circuit = self._layout.circuit(diagram)
-        return self._approximation((circuit, circuit), [], exact=True)
-
-    def _result(self, restrictions: list[Circuit], paths: list[list[int]]) -> Approximation:
-        layout, earlier = self._layout, self._earlier
-        nothing = Workpiece(layout.sizes)
-        nothing.clear()
-        if earlier is not None and not self._extra:
-            paths += earlier._paths
-            if earlier.restricted.nodes <= self._max_nodes:
-                restrictions.append(earlier.restricted.circuit)
-
-        def count(circuit: Circuit) -> int:
-            return Compiled(layout.problem, circuit).count(over=(v.name for v in layout.variables))
-
-        relaxed = layout.circuit(self._diagram)
-        restricted = max([layout.circuit(nothing), *restrictions], key=count)
-        if count(restricted) == count(relaxed):
-            return self._exact(self._diagram)
-        return self._approximation((relaxed, restricted), paths, exact=False)
-
-    def _approximation(
-        self, circuits: tuple[Circuit, Circuit], paths: Sequence[Sequence[int]], *, exact: bool
-    ) -> Approximation:
-        guarantees = list(map(self._guarantee, self._parts_of))
-        distinct = list(dict.fromkeys(map(tuple, paths)))
-        found = Approximation(self._layout.problem, circuits, distinct, guarantees, exact)
-        found._constraints, found._base = self._constraints, self._base
-        return found
-
-    def _guarantee(self, parts: list[Part] | None) -> Guarantee:
-        if parts is None:
-            return Guarantee(False, None, None)
-        sums = [(part.rule, part.unit) for part in parts if isinstance(part.rule, SumRule)]
-        violations = [plain(Fraction(self._diagram.violation(rule), unit)) for rule, unit in sums]
-        violation = max(violations) if sums and len(sums) == len(parts) else None
-        if violation == 0 or all(part.holds for part in parts):
-            return Guarantee(True, 0, violation)
-        reached = [Fraction(p.distance, p.unit) for p in parts if p.distance is not None]
-        return Guarantee(
-            False, plain(max(reached)) if len(reached) == len(parts) else None, violation
-        )

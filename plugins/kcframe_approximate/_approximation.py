@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -18,8 +19,7 @@ from kcframe import (
     UnsupportedError,
 )
 from kcframe.plugin import Circuit, Solution
-
-Exact = int | Fraction
+from kcframe_approximate._findings import Estimate, Exact, Findings
 
 
 @dataclass(frozen=True)
@@ -75,16 +75,67 @@ class Approximation(Compiled):
         self._paths = [list(path) for path in paths]
         self._constraints: Sequence[Constraint] | None = None
         self._base: Compiled | None = None
+        self._count_bounds: tuple[Exact | None, Exact | None] = None, None
+        self._found: Findings | None = None
+        self._estimator: Callable[[Approximation], Findings] | None = None
 
-    @cached_property
+    @property
     def lower(self) -> int:
         """The model has at least this many solutions."""
-        return max(self.restricted.count(), int(bool(self._paths)))
+        return max(self._counts[0], int(bool(self._paths)), math.ceil(self._count_bounds[0] or 0))
 
-    @cached_property
+    @property
     def upper(self) -> int:
         """The model has at most this many solutions."""
-        return self.relaxed.count()
+        searched = self._count_bounds[1]
+        return self._counts[1] if searched is None else min(self._counts[1], math.floor(searched))
+
+    @property
+    def estimate(self) -> Fraction | None:
+        """Near the count, or the weighted count if there are weights. The first use may search."""
+        return self._estimate and self._estimate.value
+
+    @property
+    def estimate_low(self) -> Fraction | None:
+        """Where the estimate's interval begins."""
+        return self._estimate and self._estimate.low
+
+    @property
+    def estimate_high(self) -> Fraction | None:
+        """Where it ends."""
+        return self._estimate and self._estimate.high
+
+    @property
+    def confidence(self) -> float | None:
+        """How often such an interval holds the truth."""
+        return self._estimate and self._estimate.confidence
+
+    @property
+    def estimate_method(self) -> str | None:
+        """One of "exact", "search", "hashing", "sampling" and "rejection"."""
+        return self._estimate and self._estimate.method
+
+    @property
+    def estimate_proven(self) -> bool | None:
+        """Whether `confidence` is a theorem, and not only statistics."""
+        return self._estimate and self._estimate.proven
+
+    @cached_property
+    def _counts(self) -> tuple[int, int]:
+        return self.restricted.count(), self.relaxed.count()
+
+    @property
+    def _findings(self) -> Findings:
+        if self._found is None and self._estimator is not None:
+            self._found = self._estimator(self)
+        elif self._found is None and self.exact:
+            weighs = self.problem.has_weights
+            self._found = Findings.exactly(self.weighted_count() if weighs else self.count())
+        return self._found or Findings()
+
+    @property
+    def _estimate(self) -> Estimate | None:
+        return self._findings.estimate
 
     @property
     def solution(self) -> Solution | None:
@@ -158,6 +209,13 @@ class Approximation(Compiled):
                 for each in self.guarantees
             ],
         }
+        if (found := self._found) is not None and not self.exact:
+            numbers = *self._count_bounds, found.lower, found.upper, *(found.estimate or ())[:3]
+            # Hexadecimal, since Python limits the length of decimal numbers.
+            details["numbers"] = [
+                None if n is None else [f"{n.numerator:x}", f"{n.denominator:x}"] for n in numbers
+            ]
+            details["estimate"] = found.estimate and found.estimate[3:]
         return details, [each for circuit in circuits for each in circuit.arrays()]
 
     def __repr__(self) -> str:
@@ -193,6 +251,11 @@ def unpack(problem: Problem, details: dict[str, Any], arrays: list[array[int]]) 
     found = Approximation(
         problem, (relaxed, restricted), paths, guarantees, details["exact"] is True
     )
+    if "numbers" in details:
+        numbers = [n and Fraction(int(n[0], 16), int(n[1], 16)) for n in details["numbers"]]
+        estimate = details["estimate"] and Estimate._make([*numbers[4:], *details["estimate"]])
+        found._count_bounds = numbers[0], numbers[1]
+        found._found = Findings(numbers[2], numbers[3], estimate)
     if found.lower > found.upper:
         raise ValueError("the bounds cross")
     return found

@@ -9,9 +9,10 @@ from typing import Any
 import kcframe
 from kcframe import Compiled, Constraint, InputError, Problem
 from kcframe.plugin import Answer, Choices, Settings
-from kcframe_approximate._approximating import approximate_with
+from kcframe_approximate._approximating import wish_for, with_searches
 from kcframe_approximate._approximation import Approximation
-from kcframe_approximate._technique import budget_in
+from kcframe_approximate._findings import Findings, rounded, scientific
+from kcframe_approximate._technique import DEFAULT_BUDGET, budget_in
 
 
 def run(
@@ -37,10 +38,13 @@ def run(
             budget = budget._replace(max_nodes=flags["max_nodes"])
         if flags["threshold"]:
             budget = budget._replace(threshold=flags["threshold"])
-        found = approximate_with(model, extra, budget, settings)
+        is_sized = flags["max_nodes"] >= 0 or budget != DEFAULT_BUDGET
+        wish = wish_for(model, flags["estimator"], not flags["skip_exact"], settings.timeout)
+        found = with_searches(model, extra, budget, settings, wish, tightens=not is_sized)
+    answer = _answer(found)
     if flags["output"]:
         found.save(flags["output"])
-    return _answer(found)
+    return answer
 
 
 def _constraints_of(path: str, output: str) -> list[Constraint]:
@@ -56,12 +60,57 @@ def _number(amount: int | Fraction | None) -> int | float | None:
     return float(amount) if isinstance(amount, Fraction) else amount
 
 
+def _estimate_keys(found: Approximation) -> dict[str, Any]:
+    def text(number: Fraction | None) -> str | None:
+        if number is None:
+            return None
+        # What is not exact looks unlike a count, unless it lies on a bound with many digits.
+        is_round = not findings.is_exact and rounded(number) == number
+        return scientific(number) if is_round else str(number)
+
+    findings = found._findings
+    keys = {
+        "estimate": text(found.estimate),
+        "estimate_low": text(found.estimate_low),
+        "estimate_high": text(found.estimate_high),
+        "confidence": found.confidence,
+        "estimate_method": found.estimate_method,
+        "estimate_proven": found.estimate_proven,
+    }
+    if found.problem.has_weights:
+        keys |= {"weighted_lower": text(findings.lower), "weighted_upper": text(findings.upper)}
+    return keys
+
+
+def _estimate_lines(findings: Findings, weighs: bool) -> list[str]:
+    name, estimate, lines = "weighted count" if weighs else "count", findings.estimate, []
+    if estimate and findings.is_exact:
+        exactly = f"{scientific(estimate.value)} (rounded)" if weighs else estimate.value
+        return [f"{name}, found exactly: {exactly}"]
+    if weighs and findings.lower is not None and findings.upper is not None:
+        lines.append(f"{name} at least: {scientific(findings.lower, -1)}")
+        lines.append(f"{name} at most: {scientific(findings.upper, 1)}")
+    if estimate is None:
+        return [*lines, "estimate: none"]
+    kind = "proven" if estimate.proven else "statistical, not proven"
+    return [
+        *lines,
+        f"estimated {name}: about {scientific(estimate.value)}, by {estimate.method}",
+        f"  between {scientific(estimate.low, -1)} and {scientific(estimate.high, 1)} "
+        f"with confidence {estimate.confidence:g} ({kind})",
+    ]
+
+
 def _answer(found: Approximation) -> Answer:
     held = sum(each.holds for each in found.guarantees)
+    weighs, findings = found.problem.has_weights, found._findings
+    exact = found.exact or (found.lower == found.upper and (findings.is_exact or not weighs))
     data: dict[str, Any] = {
         "lower": str(found.lower),
         "upper": str(found.upper),
-        "exact": found.exact,
+        "exact": exact,
+        "diagrams_exact": found.exact,
+        **_estimate_keys(found),
         "nodes": found.nodes,
         "backend": found.statistics.backend,
         "compiled_constraints": found.statistics.details.get("compiled_constraints", 0),
@@ -74,9 +123,10 @@ def _answer(found: Approximation) -> Answer:
         ],
     }
     lines = [
-        f"exact: {'yes' if found.exact else 'no, these are bounds'}",
+        f"exact: {'yes' if exact else 'no, these are bounds'}",
         f"count at least: {data['lower']}",
         f"count at most: {data['upper']}",
+        *_estimate_lines(findings, weighs),
         f"nodes: {found.nodes}",
         f"constraints that always hold: {held} of {len(found.guarantees)}",
     ]

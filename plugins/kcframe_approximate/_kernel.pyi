@@ -1,3 +1,4 @@
+from array import array
 from collections.abc import Sequence
 
 from kcframe.plugin import Circuit
@@ -64,6 +65,8 @@ class Workpiece:
     def narrow(
         self, rules: Sequence[Rule], most_nodes: float, witness: Sequence[int], seconds: float, /
     ) -> bool: ...
+    def merged(self, price: float, seconds: float, /) -> Workpiece: ...
+    def log_paths(self) -> float: ...
     def trim(self, most_nodes: float, seconds: float, /) -> None: ...
     def top_down(
         self, rules: Sequence[Rule], work: float, seconds: float, /
@@ -74,3 +77,25 @@ class Workpiece:
     def witness(
         self, rules: Sequence[Rule], seed: int, work: float, seconds: float, /
     ) -> list[int] | None: ...
+
+class HardTestError(Exception): ...
+
+class Walks:
+    """Numbers are natural logarithms. It cannot go on after an exception."""
+
+    ceiling: float
+    work: int
+    hard_parts: int
+    def __init__(
+        self,
+        clauses: array[int],
+        shown: Sequence[int],
+        weights: Sequence[float],
+        cache_bytes: int,
+        seed: int,
+        support_work: int,
+        longest_test: int,
+        /,
+    ) -> None: ...
+    def begin(self) -> float: ...
+    def walk(self, part: int, floor: float, /) -> tuple[float, float, float]: ...

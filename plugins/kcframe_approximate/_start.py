@@ -18,7 +18,7 @@ _MOST_TRIES = 14
 # Partial results may be this much larger than the budget.
 _ROOM, _LEAST_ROOM = 4, 2000
 # Under a time limit, a try must not be able to outlast it.
-_MOST_NODES_PER_SECOND = 20_000
+MOST_NODES_PER_SECOND = 20_000
 
 
 class Start(NamedTuple):
@@ -33,7 +33,7 @@ def exact_start(
 ) -> Start | None:
     """Takes the narrow constraints first, in blocks that are halved whenever one does not fit."""
     constraints = problem.constraints
-    room = min(_LEAST_ROOM + _ROOM * max_nodes, _MOST_NODES_PER_SECOND * max(0, deadline.left))
+    room = min(_LEAST_ROOM + _ROOM * max_nodes, MOST_NODES_PER_SECOND * max(0, deadline.left))
     budgeted = replace(settings, node_budget=int(room) if room < 1 << 60 else None)
 
     def fitting(places: Sequence[int]) -> Compiled | None:

@@ -6,9 +6,12 @@ import warnings
 
 from kcframe import Compiled, KcframeWarning, Problem
 from kcframe.plugin import Settings
-from kcframe_approximate._approximating import Budget, approximate_with
+from kcframe_approximate import DEFAULT_NODES
 from kcframe_approximate._approximation import Approximation
+from kcframe_approximate._diagrams import Budget, approximate_with
 from kcframe_approximate._start import Proceed
+
+DEFAULT_BUDGET = Budget(DEFAULT_NODES, None, 0, "approximate")
 
 
 def apply(problem: Problem, settings: Settings, proceed: Proceed) -> Compiled:

@@ -2,9 +2,8 @@
 #pragma once
 
 #include <kcframe/bigint.hpp>
+#include <kcframe/search/cache.hpp>
 #include <kcframe/search/output.hpp>
-
-#include "cache.hpp"
 
 namespace kcframe::search {
 

@@ -2,8 +2,9 @@
 // handles up to 64 at a time, and stops as soon as everything is known to hang together.
 #pragma once
 
+#include <kcframe/search/components.hpp>
+
 #include "bit_rows.hpp"
-#include "components.hpp"
 
 namespace kcframe::search {
 

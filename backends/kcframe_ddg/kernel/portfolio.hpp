@@ -7,7 +7,8 @@
 #include <nanobind/stl/vector.h>
 
 #include "algebras.hpp"
-#include "search.hpp"
+#include "bit_splitter.hpp"
+#include "race.hpp"
 
 namespace kcframe::search {
 

@@ -4,20 +4,11 @@
 #include <condition_variable>
 #include <functional>
 #include <kcframe/kernel.hpp>
+#include <kcframe/search/search.hpp>
 #include <mutex>
 #include <thread>
 
 namespace kcframe::search {
-
-struct OverBudget : std::exception {};
-
-class Contestant {
- public:
-  virtual ~Contestant() = default;
-  // Goes on for about so much work, and says whether it has finished.
-  virtual bool run(uint64_t turn) = 0;
-  virtual uint64_t work() const = 0;
-};
 
 // In a repeatable race the winner is the one that needs least work, however the threads are timed.
 class Race {

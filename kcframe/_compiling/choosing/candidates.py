@@ -31,20 +31,20 @@ def candidates(problem: Problem, settings: Settings) -> list[str]:
     if not ranked:
         what = f" that has {', '.join(sorted(needed))}" if needed else ""
         raise UnsupportedError(f"no backend is available{what}")
-    alone = steered or techniques or settings.threads == 1 or _is_easy(problem)
+    alone = steered or techniques or settings.threads == 1 or is_easy(problem)
     return [offer.name for offer in ranked[: 1 if alone else _RIVALS]]
 
 
 def searcher(model: object, settings: Settings) -> str | None:
     """The backend to try beside the compilation where no count is needed, if `auto` is free to."""
     steered = settings.backend != "auto" or settings.techniques or bottom_up_settings(settings)
-    if steered or not isinstance(model, Problem) or _is_easy(model):
+    if steered or not isinstance(model, Problem):
         return None
     able = (offer for offer in registry().all(Contender) if offer.searches_only)
     return next((offer.name for offer in able if not why_unavailable(offer)), None)
 
 
-def _is_easy(problem: Problem) -> bool:
+def is_easy(problem: Problem) -> bool:
     return sum(math.log2(len(each.values)) for each in problem.variables) <= _EASY_BITS
 
 

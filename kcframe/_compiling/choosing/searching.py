@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from kcframe._compiling.choosing.candidates import searcher
+from kcframe._compiling.choosing.candidates import is_easy, searcher
 from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import MemoryLimitError, TimeLimitError, UnsupportedError
 from kcframe._model.problem import Problem
@@ -19,7 +19,7 @@ from kcframe._settings import Settings
 T = TypeVar("T")
 
 # Most models compile within this, and so always give the same one of several right answers.
-_HEAD_START_SECONDS = 0.25
+_HEAD_START_SECONDS = 0.15
 _TURN_ON_ONE_CORE_SECONDS = 1.0
 
 
@@ -32,7 +32,7 @@ def first_answer(
         compiled = compile_with(model, replace(settings, backend=backend))
         return ask(compiled), compiled.statistics.backend
 
-    if (rival := searcher(model, settings)) is None:
+    if isinstance(model, Compiled) or is_easy(model) or not (rival := searcher(model, settings)):
         return answer(settings.backend)
     compiling, searching = partial(answer, "auto"), partial(answer, rival)
     if settings.usable_threads == 1:

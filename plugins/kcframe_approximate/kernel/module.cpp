@@ -2,6 +2,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "clause_rule.hpp"
@@ -9,10 +10,12 @@
 #include "diagram_rule.hpp"
 #include "different_rule.hpp"
 #include "formula_rule.hpp"
+#include "merging.hpp"
 #include "python_rule.hpp"
 #include "sum_rule.hpp"
 #include "supports.hpp"
 #include "top_down.hpp"
+#include "walks.hpp"
 #include "witness.hpp"
 #include "workpiece.hpp"
 
@@ -120,6 +123,21 @@ void bind_algorithms(nb::class_<Workpiece>& piece) {
           },
           Unlocked())
       .def(
+          "merged",
+          [](Workpiece& p, double price, double seconds) {
+            require(!p.diagram.empty, "there is no path");
+            Clock clock(seconds, INFINITY);
+            return Workpiece(Merger(p.diagram, p.scores, clock).merged(price));
+          },
+          Unlocked())
+      .def(
+          "log_paths",
+          [](Workpiece& p) {
+            Clock clock(INFINITY, INFINITY);
+            return p.diagram.empty ? Scores::kNothing : p.scores.below(p.diagram, 0, clock)[0];
+          },
+          Unlocked())
+      .def(
           "trim",
           [](Workpiece& p, double most_nodes, double seconds) {
             Clock clock(seconds, INFINITY);
@@ -159,6 +177,32 @@ void bind_algorithms(nb::class_<Workpiece>& piece) {
           Unlocked());
 }
 
+void bind_walks(nb::module_& module) {
+  using search::Walks;
+  nb::exception<search::OverBudget>(module, "HardTestError");
+  nb::class_<Walks>(module, "Walks")
+      .def("__init__",
+           [](Walks* self, Buffer<int32_t> clauses, const Flags& shown, const Reals& weights,
+              size_t cache_bytes, uint64_t seed, uint64_t support_work, uint64_t longest_test) {
+             nb::gil_scoped_release release;
+             search::Formula formula(static_cast<int32_t>(shown.size()), copy_of(clauses), {});
+             new (self) Walks(std::move(formula), shown, weights, cache_bytes, seed, support_work);
+             self->sampler->longest_test = longest_test;
+           })
+      .def_ro("ceiling", &Walks::ceiling)
+      .def_prop_ro("work", [](const Walks& w) { return w.sampler->work(); })
+      .def_prop_ro("hard_parts", [](const Walks& w) { return w.sampler->hard_parts(); })
+      .def(
+          "begin", [](Walks& w) { return w.sampler->begin(); }, Unlocked())
+      .def(
+          "walk",
+          [](Walks& w, size_t part, double floor) {
+            search::Walked walked = w.sampler->walk(part, floor);
+            return std::tuple(walked.estimate, walked.lower, walked.upper);
+          },
+          Unlocked());
+}
+
 }  // namespace
 
 NB_MODULE(_kernel, module) {
@@ -175,4 +219,5 @@ NB_MODULE(_kernel, module) {
   bind_rules(module);
   bind_structure(piece);
   bind_algorithms(piece);
+  bind_walks(module);
 }

@@ -6,13 +6,21 @@
 // needs no test. Under a projection that same test ends a component with no shown variable.
 #pragma once
 
-#include <kcframe/search/solver.hpp>
-
-#include "bit_splitter.hpp"
+#include "components.hpp"
 #include "guidance.hpp"
-#include "race.hpp"
+#include "solver.hpp"
 
 namespace kcframe::search {
+
+struct OverBudget : std::exception {};
+
+class Contestant {
+ public:
+  virtual ~Contestant() = default;
+  // Goes on for about so much work, and says whether it has finished.
+  virtual bool run(uint64_t turn) = 0;
+  virtual uint64_t work() const = 0;
+};
 
 template <class Algebra, class Splitting>
 class Search : public Contestant {
@@ -36,32 +44,13 @@ class Search : public Contestant {
   uint64_t work() const override { return solver_.pulse.work(); }
 
   bool run(uint64_t turn) override {
-    if (frames_.empty()) {
-      frames_.push_back({splitter_.whole()});
-      frames_[0].alive = !solver_.contradictory();
-      open_branch(frames_[0], false);
-    }
-    for (uint64_t stop = work() + turn; work() < stop;) {
-      Frame& frame = frames_.back();
-      if (frame.alive && parts_.size() > frame.first_part) {
-        enter();
-        continue;
-      }
-      Value value = close_branch(frame);
-      if (frames_.size() == 1) return result = std::move(value), true;
-      solver_.undo_to(frame.level);
-      if (frame.in_second) {
-        finish(frame, std::move(value));
-      } else {
-        frame.first_result = std::move(value);
-        frame.in_second = true;
-        branch(frame, frame.decision ^ 1, false);
-      }
-    }
+    if (frames_.empty()) open_root();
+    for (uint64_t stop = work() + turn; work() < stop; step())
+      if (frames_.size() == 1 && !has_part()) return result = close_branch(frames_[0]), true;
     return false;
   }
 
- private:
+ protected:
   struct Frame {
     Component component;
     Literal decision = 0;
@@ -72,6 +61,27 @@ class Search : public Contestant {
     size_t first_part = 0, first_literal = 0, first_free = 0, first_value = 0;
     typename Splitting::Mark pool_mark{};
   };
+
+  void open_root() {
+    frames_.push_back({splitter_.whole()});
+    frames_[0].alive = !solver_.contradictory();
+    open_branch(frames_[0], false);
+  }
+
+  bool has_part() const {
+    return frames_.back().alive && parts_.size() > frames_.back().first_part;
+  }
+
+  void step() {
+    if (has_part()) return enter();
+    Frame& frame = frames_.back();
+    Value value = close_branch(frame);
+    solver_.undo_to(frame.level);
+    if (frame.in_second) return finish(frame, std::move(value));
+    frame.first_result = std::move(value);
+    frame.in_second = true;
+    branch(frame, frame.decision ^ 1, false);
+  }
 
   // VSADS: occurrences in what is left, plus recent conflicts; the decomposition usually outweighs
   // both.
@@ -168,15 +178,19 @@ class Search : public Contestant {
     return true;
   }
 
-  Value close_branch(const Frame& frame) {
+  // What the branch's finished parts come to.
+  Value conjoined(const Frame& frame) {
     auto from = [](const Ints& stack, size_t first) {
       return Span{stack.data() + first, stack.data() + stack.size()};
     };
-    Value value = frame.alive ? algebra_.conjoin(from(rest_.literals, frame.first_literal),
-                                                 from(rest_.free, frame.first_free),
-                                                 values_.data() + frame.first_value,
-                                                 values_.data() + values_.size())
-                              : Algebra::zero();
+    if (!frame.alive) return Algebra::zero();
+    return algebra_.conjoin(from(rest_.literals, frame.first_literal),
+                            from(rest_.free, frame.first_free), values_.data() + frame.first_value,
+                            values_.data() + values_.size());
+  }
+
+  Value close_branch(const Frame& frame) {
+    Value value = conjoined(frame);
     parts_.resize(frame.first_part);
     rest_.literals.resize(frame.first_literal);
     rest_.free.resize(frame.first_free);

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <cstring>
-#include <kcframe/search/formula.hpp>
 #include <memory>
 #include <optional>
 #include <string_view>
 
+#include "formula.hpp"
 #include "pages.hpp"
 
 namespace kcframe::search {

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <kcframe/min_fill.hpp>
-#include <kcframe/search/formula.hpp>
+
+#include "formula.hpp"
 
 namespace kcframe::search {
 

@@ -1,0 +1,147 @@
+"""The exact count and the estimators, which run beside the diagrams."""
+
+from __future__ import annotations
+
+import math
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from kcframe import Compiled, KcframeError, Problem
+from kcframe.plugin import (
+    Background,
+    Counted,
+    SearchTask,
+    Settings,
+    Technique,
+    compile_with,
+    offers,
+)
+from kcframe_approximate._deadline import Deadline
+from kcframe_approximate._findings import Estimate, Findings, rounded
+from kcframe_approximate._hashing import hashed, why_not_hashing
+from kcframe_approximate._sampling import is_narrow, sampled
+
+DEFAULT_SECONDS = 5.0
+
+# Little enough to be done in time on a shared core, so that a seed gives the same estimate.
+_WORK_PER_SECOND = 25_000_000
+_MOST_HASHED_VARIABLES = 3000
+_LOOK_SECONDS = 0.02
+
+
+class Wish(NamedTuple):
+    """`seconds` is the time that was granted, which sets the work however much of it is left."""
+
+    estimator: str = "auto"
+    exact: bool = True
+    seconds: float = DEFAULT_SECONDS
+
+
+class Searches(ExitStack):
+    """For the count or, if it `weighs`, the weighted count. They start at once."""
+
+    def __init__(
+        self, problem: Problem, weighs: bool, settings: Settings, wish: Wish, deadline: Deadline
+    ) -> None:
+        super().__init__()
+        memory = settings.memory and settings.memory // 3
+        settings = Settings(
+            seed=settings.seed,
+            threads=settings.threads,
+            memory=memory,
+            disable=settings.disable,
+            asked="weight" if weighs else "count",
+        )
+        self._deadline = deadline
+        self._exact: Background[Findings] | None = None
+        self._estimating: Background[Findings] | None = None
+        self._counting = partial(_counted, problem, settings) if wish.exact else None
+        self._memory = memory
+        if wish.estimator != "none" and not (weighs and has_negative_weights(problem)):
+            work = partial(_estimated, problem, settings, wish, deadline.share(0.93))
+            self._estimating = self.enter_context(Background(work, memory))
+        if settings.usable_threads > 1:
+            self._start_counting()
+
+    def _start_counting(self) -> None:
+        if self._counting and not self._exact:
+            self._exact = self.enter_context(Background(self._counting, self._memory))
+
+    def findings(self) -> Findings:
+        """Waits until the count is exact, or all have ended, or the deadline."""
+        found = Findings()
+        while True:
+            if self._estimating:
+                found = self._estimating.result(_LOOK_SECONDS) or found
+            if not self._estimating or self._estimating.is_over:
+                self._start_counting()
+            if self._exact and (exact := self._exact.result(_LOOK_SECONDS)):
+                return exact
+            are_over = all(each.is_over for each in (self._estimating, self._exact) if each)
+            if found.is_exact or are_over or self._deadline.left <= 0:
+                return found
+
+
+def has_negative_weights(problem: Problem) -> bool:
+    return any(each < 0 for row in problem.weights.values() for each in row)
+
+
+def _number_in(result: Compiled, settings: Settings) -> Fraction:
+    return result.weighted_count() if settings.asked == "weight" else Fraction(result.count())
+
+
+def _counted(problem: Problem, settings: Settings) -> Findings:
+    return Findings.exactly(_number_in(compile_with(problem, settings), settings))
+
+
+def _reduced(problem: Problem, settings: Settings) -> tuple[Problem, Fraction]:
+    """What a count would search, and the factor that the reduction has set aside."""
+    factor = Fraction(1)
+
+    def keep(smaller: Problem, _: Settings) -> Compiled:
+        nonlocal problem
+        problem = smaller
+        return Counted(smaller, Fraction(1) if settings.asked == "weight" else 1)
+
+    for technique in offers(Technique):
+        if technique.automatic:
+            defaults = {f"{technique.name}.{o.name}": o.default for o in technique.options}
+            named = replace(settings, techniques=(technique.name,), options=defaults)
+            factor *= _number_in(technique.apply(problem, named, keep), settings)
+    return problem, factor
+
+
+def _estimated(problem: Problem, settings: Settings, wish: Wish, deadline: Deadline) -> Findings:
+    problem, factor = _reduced(problem, settings)
+    task, weighs = SearchTask(problem, settings, top=(), splits=True), settings.asked == "weight"
+    task.spell_out_groups()
+    shown = sum(task.tiers) if task.projects else task.variables
+    may_hash = shown <= _MOST_HASHED_VARIABLES and not why_not_hashing(weighs)
+    insists = wish.estimator == "hashing"
+    with ExitStack() as stack:
+        hashing: Background[Estimate] | None = None
+        if insists or (wish.estimator == "auto" and may_hash and settings.usable_threads > 1):
+            work = partial(hashed, task, settings.seed)
+            hashing = stack.enter_context(Background(work, settings.memory))
+        # Where hashing is asked for, the walks are only for the bounds.
+        effort = int(wish.seconds * _WORK_PER_SECOND) // (10 if insists else 1)
+        found = sampled(task, weighs, settings.seed, effort, deadline)
+        found = found._replace(estimate=None) if insists else found
+        if hashing and not is_narrow(found):
+            with suppress(KcframeError):
+                found = found._replace(estimate=hashing.result(deadline.left) or found.estimate)
+    return _scaled(found, factor, whole=not weighs)
+
+
+def _scaled(found: Findings, factor: Fraction, *, whole: bool) -> Findings:
+    assert found.lower is not None and found.upper is not None
+    lower, upper = rounded(found.lower * factor, -1), rounded(found.upper * factor, 1)
+    if whole:
+        lower, upper = math.ceil(found.lower) * factor, math.floor(found.upper) * factor
+    if estimate := found.estimate:
+        value, low, high = map(rounded, (each * factor for each in estimate[:3]), (0, -1, 1))
+        estimate = estimate._replace(value=value, low=low, high=high)
+    return Findings(None, None, estimate).within(lower, upper)

@@ -1,0 +1,125 @@
+import math
+import random
+from fractions import Fraction
+
+import pytest
+
+import kcframe
+from kcframe.plugin import SearchTask, Settings
+from kcframe.testing import brute_force, random_problem
+from kcframe_approximate import approximate
+from kcframe_approximate._deadline import Deadline
+from kcframe_approximate._sampling import sampled
+from support import BICYCLE, CORPUS, answer, expected, needs_corpus, random_cnf, refusal, run
+
+
+def varied(problem, seed):
+    """With weights for odd seeds, and a projection for two in four."""
+    generator, names = random.Random(seed), [each.name for each in problem.variables]
+    for variable in problem.variables if seed % 2 else ():
+        weights = [Fraction(generator.randint(seed % 8 > 1, 9), 7) for _ in variable.values]
+        problem.set_weights(variable.name, dict(zip(variable.values, weights, strict=True)))
+    if seed % 4 > 1:
+        problem.set_projection(generator.sample(names, len(names) * 3 // 4))
+    return problem
+
+
+def walked(problem, seed, work):
+    task = SearchTask(problem, Settings(asked="count"), top=(), splits=True)
+    task.spell_out_groups()
+    return sampled(task, problem.has_weights, seed, work, Deadline(math.inf))
+
+
+def test_a_search_that_finishes_agrees_with_brute_force():
+    for seed in range(300):
+        problem = varied(random_problem(seed), seed)
+        shown = problem.variables if problem.projection is None else problem.projection
+        seen = {tuple(v.position(each[v.name]) for v in shown) for each in brute_force(problem)}
+        truth = sum(
+            math.prod(problem.weights[v.index][at] for v, at in zip(shown, row, strict=True))
+            if problem.has_weights
+            else 1
+            for row in seen
+        )
+        found = walked(problem, seed, 10**6)
+        assert found.lower <= truth <= found.upper <= found.lower * Fraction(1003, 1000)
+
+
+def test_walks_enclose_the_count_and_come_near_it():
+    held = walks = 0
+    for seed in range(16):
+        problem = varied(random_cnf(seed, 56, 130), seed)
+        truth = kcframe.count(problem, weighted=problem.has_weights, threads=1)
+        found = walked(problem, seed, 8_000_000)
+        assert found.lower <= truth <= found.upper
+        assert truth / 2 <= found.estimate.value <= truth * 2
+        held += found.estimate.low <= truth <= found.estimate.high
+        walks += found.estimate.method == "sampling"
+    assert held >= 14 and walks >= 8
+
+
+def numbers(data, *keys):
+    return [Fraction(data[key]) for key in keys]
+
+
+def test_an_estimate_is_seeded_and_lies_within_the_bounds(hard):
+    flags = "approximate", hard, "--estimator", "sampling", "--skip-exact", "--max-nodes", 50
+    found = answer(*flags, "--seed", 1, "-o", "saved.kcd")
+    chain = numbers(found, "lower", "estimate_low", "estimate", "estimate_high", "upper")
+    assert chain == sorted(set(chain)) and "e+" in found["estimate"]
+    assert (found["exact"], found["confidence"], found["estimate_proven"]) == (False, 0.95, False)
+    assert answer("approximate", "saved.kcd") == found
+    assert "statistical, not proven" in run("approximate", "saved.kcd").stdout
+    problem = kcframe.load(hard)
+    first, again, other = (walked(problem, seed, 3_000_000) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def write_cnf(write, problem, head=""):
+    lines = (
+        " ".join(str((e.variable.index + 1) * (e.mask - 1 or -1)) for e in clause.literals)
+        for clause in problem.constraints
+    )
+    sizes = f"p cnf {len(problem.variables)} {len(problem.constraints)}\n"
+    return write("m.cnf", sizes + head + "".join(f"{each} 0\n" for each in lines))
+
+
+@pytest.mark.parametrize("head", ["", "c p weight 1 0.3 0\nc p weight -1 0.7 0\n"])
+def test_the_exact_count_is_taken_when_it_turns_up(write, head):
+    name = write_cnf(write, random_cnf(1, 40, 80), head)
+    found, counted = answer("approximate", name), answer("count", name)
+    assert found["exact"] and not found["diagrams_exact"]
+    assert found["lower"] == found["upper"] == counted["count"]
+    three = {found[key] for key in ("estimate", "estimate_low", "estimate_high")}
+    assert three == {counted.get("weighted_count", counted["count"])}
+
+
+def test_hashing_gives_a_proven_interval(write):
+    problem = varied(random_cnf(2, 50, 150), 2)
+    found = approximate(problem, max_nodes=5, estimator="hashing")
+    assert found.estimate_low <= kcframe.count(problem) <= found.estimate_high
+    assert (found.estimate_method, found.estimate_proven) == ("hashing", True)
+    weighted = write("w.cnf", "p cnf 1 0\nc p weight 1 0.3 0\n")
+    assert "no weights" in refusal("approximate", weighted, "--estimator", "hashing")
+
+
+def test_a_compiled_base_is_estimated_by_rejection():
+    problem = kcframe.load(BICYCLE)
+    light = problem["gears"] + problem["tyre_mm"] <= 45
+    found = approximate(kcframe.compile(problem), [light], max_nodes=12)
+    problem.add(light)
+    assert found.estimate_method == "rejection"
+    assert found.estimate_low <= kcframe.count(problem) <= found.estimate_high < found.upper
+
+
+def test_negative_weights_get_no_estimate():
+    problem = random_cnf(0, 30, 60)
+    problem.set_weights("x0", {True: -1})
+    assert approximate(problem, max_nodes=5).estimate is None
+
+
+@needs_corpus
+def test_merging_keeps_renault_within_ten_orders_of_magnitude():
+    found = approximate(kcframe.load(CORPUS / "renault/big.xml"), max_nodes=2000)
+    truth = int(expected("renault/big.xml")["count"])
+    assert found.nodes <= 2000 and truth <= found.relaxed.count() <= truth * 10**10
