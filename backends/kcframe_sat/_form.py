@@ -12,6 +12,8 @@ from kcframe_sat._closest import keeping_most
 
 
 class Searched(Compiled):
+    counts = False
+
     def __init__(self, problem: Problem, settings: Settings) -> None:
         super().__init__(problem, None)
         self._solver = Solver(problem, settings)

@@ -196,20 +196,26 @@ def model_parameters(*own: click.Option, compiles: bool = True) -> list[click.Pa
     return [model, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
 
 
-def supervised(request: Request, work: Callable[[], T]) -> T:
+def quietly(work: Callable[[], T]) -> T:
+    """For a child process: whatever a native library prints must not pass for a result."""
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    with blaming_plugins():
+        return work()
+
+
+def _supervised(request: Request, work: Callable[[], T]) -> T:
     """Work in a child process, so that limits and Ctrl-C always get through."""
 
-    def quietly() -> tuple[T, str | None]:
-        # Whatever a native library prints must not pass for a result.
-        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        with blaming_plugins():
-            result = work()
+    def with_backend() -> tuple[T, str | None]:
+        result = quietly(work)
         compiled_here = request.backend and isinstance(request.model, Problem)
         return result, request.backend if compiled_here else None
 
     settings = request.settings
     with disabling(settings.disable), progress_bar():
-        result, backend = run_limited(quietly, timeout=settings.timeout, memory=settings.memory)
+        result, backend = run_limited(
+            with_backend, timeout=settings.timeout, memory=settings.memory
+        )
     if backend and settings.backend == "auto" and sys.stderr.isatty():
         print(f"kcframe: auto chose {backend}", file=sys.stderr)
     return result
@@ -227,7 +233,7 @@ def model_command(
                 return rendered(result, flags["json"]), result.files
 
             with advising(advice) if advice else nullcontext():
-                output, files = supervised(request, work)
+                output, files = _supervised(request, work)
             for path, content in files.items():
                 write_atomically(path, content)
             sys.stdout.buffer.write(output)

@@ -5,14 +5,27 @@ from __future__ import annotations
 import gc
 import os
 import sys
-from typing import Any
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from threading import Thread
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from kcframe._cli.request import COSTS, Request, flag, model_parameters, rendered, supervised
-from kcframe._errors import UnsupportedError
+from kcframe._cli.progress import progress_bar
+from kcframe._cli.request import COSTS, Request, flag, model_parameters, quietly, rendered
+from kcframe._compiling.choosing.candidates import searcher
+from kcframe._compiling.choosing.compile import compile_with
+from kcframe._errors import InputError, KcframeError, KcframeWarning, UnsupportedError
 from kcframe._plugins.offers import Answer
+from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
+from kcframe._running.limits import Race, available_memory
+
+if TYPE_CHECKING:
+    from kcframe._web.answers import Answers
 
 _PARAMETERS = model_parameters(
     COSTS,
@@ -39,19 +52,63 @@ def _serve(**flags: Any) -> None:
     request = Request(flags)
     title = os.path.basename(flags["model"][0])
 
-    def compile_and_try() -> Compiled:
+    def prepared(backend: str) -> Compiled:
+        compiled = compile_with(request.model, replace(request.settings, backend=backend))
         # A form that cannot be configured should say so now, and not in the browser.
-        Answers(request.compiled, title).try_out()
-        return request.compiled
+        Answers(compiled, title).try_out()
+        return compiled
 
-    with listen(flags["host"], flags["port"]) as socket:
-        answers = Answers(supervised(request, compile_and_try), title)
+    with (
+        disabling(request.settings.disable),
+        listen(flags["host"], flags["port"]) as socket,
+        _race(request, prepared) as race,
+    ):
+        with progress_bar():
+            answers = Answers(race.winner(), title)
         answers.try_out()
+        race.call_off_the_rest()
+        if race.is_running and not race.results.pop().counts:
+            answers.is_compiling = True
+            Thread(target=_adopt, args=(race, answers), daemon=True).start()
+        else:
+            race.__exit__()
         url = address_of(socket)
         sys.stdout.buffer.write(rendered(Answer({"url": url}, [url]), flags["json"]))
         sys.stdout.flush()
         gc.enable()
         serve(answers, socket)
+
+
+def _race(request: Request, prepared: Callable[[str], Compiled]) -> Race:
+    """The compilation and, under `auto`, a search that can open the page without it."""
+    settings = request.settings
+    if not all(map(os.path.isfile, request.flags["model"])):
+        # A pipe can be read only once.
+        _ = request.model
+
+    def searching() -> Compiled:
+        if (rival := searcher(request.model, settings)) is None:
+            raise UnsupportedError("there is nothing to search with")
+        return prepared(rival)
+
+    works: list[Callable[[], Compiled]] = [partial(prepared, settings.backend)]
+    works += [searching] * (settings.backend == "auto")
+    # A compilation that never ends must not take the memory from under the server.
+    memory = settings.memory or available_memory() // 2
+    race = Race([partial(quietly, each) for each in works], settings.timeout, memory)
+    race.fatal = (InputError,)
+    return race
+
+
+def _adopt(race: Race, answers: Answers) -> None:
+    try:
+        race.errors.clear()
+        answers.adopt(race.winner())
+    except (KcframeError, OSError) as error:
+        warnings.warn(f"the count and prices stay unknown: {error}", KcframeWarning, 1)
+    finally:
+        answers.is_compiling = False
+        race.__exit__()
 
 
 COMMANDS = [_serve]

@@ -47,6 +47,9 @@ class Compiled:
     exact = True
     """False for an approximation or one of its sides, whose solutions are not the model's."""
 
+    counts = True
+    """False for a form that only searches, and so has neither counts nor costs."""
+
     form = "circuit"
     """The name under which it is saved."""
 

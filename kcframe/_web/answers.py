@@ -22,6 +22,8 @@ class Answers:
 
     def __init__(self, compiled: Compiled, title: str) -> None:
         self._compiled, self._problem = compiled, compiled.problem
+        self.is_compiling = False
+        """Whether a form that counts may still take the place of one that only searches."""
         self.model: Json = {
             "title": title,
             "has_costs": self._problem.has_costs,
@@ -40,17 +42,24 @@ class Answers:
             raise InputError("the model has no solution, so there is nothing to configure")
         self.state({})
 
+    def adopt(self, compiled: Compiled) -> None:
+        Answers(compiled, "").try_out()
+        self._compiled = compiled
+
     def state(self, request: Json) -> Json:
-        compiled, choices = self._compiled, self._consistent(request)
+        # In this order, so that an answer without a count never says that none is coming in vain.
+        is_compiling, compiled = self.is_compiling, self._compiled
+        choices, counts = self._consistent(request), compiled.counts
         domains = compiled.domains(choices)
         answer: Json = {
             "choices": list(choices.items()),
-            "count": str(compiled.count(choices)),
+            "count": str(compiled.count(choices)) if counts else None,
+            "compiling": is_compiling and not counts,
             "states": {name: self._states(name, left, choices) for name, left in domains.items()},
             "price": None,
             "prices": None,
         }
-        if self._problem.has_costs:
+        if self._problem.has_costs and counts:
             ends = (compiled.optimize(choices, maximize=side).cost for side in (False, True))
             least = compiled.value_costs(choices, maximize=False)
             answer["price"] = dict(zip(("min", "max"), map(json_number, ends), strict=True))
@@ -76,7 +85,7 @@ class Answers:
 
     def complete(self, request: Json) -> Json:
         choices = self._consistent(request)
-        if self._problem.has_costs:
+        if self._problem.has_costs and self._compiled.counts:
             best = self._compiled.optimize(choices, maximize=False)
             return {"assignment": best.assignment, "price": json_number(best.cost)}
         names = [variable.name for variable in self._compiled.variables]

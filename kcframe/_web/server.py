@@ -91,6 +91,9 @@ def _application(answers: Answers, *, is_private: bool) -> Starlette:
 
         return guarded(endpoint)
 
+    async def status(_: Request) -> Response:
+        return _json({"compiling": answers.is_compiling})
+
     page = Path(__file__).with_name("page")
     routes = [
         *(
@@ -98,6 +101,7 @@ def _application(answers: Answers, *, is_private: bool) -> Starlette:
             for at, (name, kind) in _FILES.items()
         ),
         Route("/api/model", fixed(json.dumps(answers.model).encode(), "application/json")),
+        Route("/api/status", guarded(status)),
         Route("/api/state", asking(answers.state), methods=["POST"]),
         Route("/api/explain", asking(answers.explain), methods=["POST"]),
         Route("/api/complete", asking(answers.complete), methods=["POST"]),

@@ -4,11 +4,12 @@ import { Card, element, money } from "./card.js";
 
 const CARDS_AT_ONCE = 400;
 const LONGEST_COUNT = 15;
+const LOOK_MILLISECONDS = 1000;
 
 const byId = (id) => document.getElementById(id);
 const cards = new Map();
 const earlier = [];
-let model, state;
+let model, state, nextLook;
 let choices = [];
 let mostCards = CARDS_AT_ONCE;
 let queue = Promise.resolve();
@@ -95,9 +96,18 @@ function spokenCount(digits) {
   return `${Number(digits).toLocaleString("en")} ${digits === "1" ? "product" : "products"}`;
 }
 
+async function lookForCount() {
+  const { compiling } = await ask("status").catch(() => ({ compiling: true }));
+  nextLook = compiling ? setTimeout(lookForCount, LOOK_MILLISECONDS) : undefined;
+  if (!compiling) act(() => change(choices));
+}
+
 function draw() {
-  byId("count").textContent = spokenCount(state.count);
-  byId("count").title = state.count;
+  const unknown = `${model.has_costs ? "count and prices" : "count"} not known`;
+  byId("count").textContent = state.count ? spokenCount(state.count) : unknown + (state.compiling ? " yet" : "");
+  byId("count").title = state.count ?? "";
+  byId("complete").textContent = state.price ? "Complete at the lowest price" : "Complete";
+  if (state.compiling) nextLook ??= setTimeout(lookForCount, LOOK_MILLISECONDS);
   if (state.price) {
     const ends = new Set([state.price.min, state.price.max].map(money));
     byId("price").textContent = `price ${[...ends].join(" to ")}`;
@@ -205,7 +215,6 @@ function onKey(event) {
 act(async () => {
   model = await ask("model");
   document.title = byId("title").textContent = model.title;
-  if (model.has_costs) byId("complete").textContent = "Complete at the lowest price";
   await followLink();
   const actions = { undo, complete, download, link: copyLink, reset: () => change([]) };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = () => act(action);

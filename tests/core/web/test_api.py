@@ -1,6 +1,7 @@
 import json
 import random
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
@@ -115,3 +116,16 @@ def test_what_cannot_be_served_says_so(write):
     assert "no solution" in refusal("serve", write("m.cnf", "p cnf 1 2\n1 0\n-1 0\n"), "--port", 0)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "cannot listen" in refusal("serve", BICYCLE, "--port", taken.getsockname()[1])
+
+
+def test_a_model_that_never_compiles_is_served_by_search(serve, hard):
+    says = (
+        "kcframe: warning: the count and prices stay unknown: the time limit of 5 s was reached\n"
+    )
+    url = serve(hard, "--timeout", 5, says=says)
+    state = ask(url, "state", {"choices": {"1": True}})[1]
+    assert (state["count"], state["compiling"], state["states"]["1"][1]) == (None, True, "chosen")
+    while ask(url, "status")[1]["compiling"]:
+        time.sleep(0.1)
+    assert kcframe.count(kcframe.load(hard), ask(url, "complete", {})[1]["assignment"]) == 1
+    assert ask(url, "state", {})[1]["compiling"] is False

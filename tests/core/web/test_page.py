@@ -123,3 +123,13 @@ def test_real_models_on_a_phone(page, serve, model, variables):
     page.locator("#cards [data-state=open]").first.click()
     page.click("#complete")
     expect(page.locator("#count")).to_have_text("1 product")
+
+
+def test_the_count_and_prices_appear_when_they_are_ready(page, serve, slow_to_compile):
+    page.goto(serve(BICYCLE, *slow_to_compile))
+    value(page, "frame", "cargo").click()
+    expect(value(page, "brakes", "disc")).to_have_attribute("data-state", "forced")
+    expect(page.locator("#count")).to_have_text("count and prices not known yet")
+    Path("go").touch()
+    expect(page.locator("#price")).to_contain_text("price")
+    shows(page, "frame=cargo")
