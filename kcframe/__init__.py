@@ -26,15 +26,20 @@ from kcframe._model.table import Table
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import Configurator
-from kcframe._queries.results import Explanation, Optimum, Statistics
+from kcframe._queries.results import Explanation, Likely, Optimum, Statistics
 from kcframe._queries.services import provide as _provide
 from kcframe._running.limits import run_limited
 
 if TYPE_CHECKING:
     from kcframe._compiling.bottom_up.manager import Diagram, Manager
+    from kcframe._queries.evaluator import Evaluator
 else:
     __getattr__ = _lazy_names(
-        __name__, {"kcframe._compiling.bottom_up.manager": ["Diagram", "Manager"]}
+        __name__,
+        {
+            "kcframe._compiling.bottom_up.manager": ["Diagram", "Manager"],
+            "kcframe._queries.evaluator": ["Evaluator"],
+        },
     )
 
 _provide(_UpperLayers())
@@ -48,11 +53,13 @@ __all__ = [
     "Configurator",
     "Constraint",
     "Diagram",
+    "Evaluator",
     "Explanation",
     "Expression",
     "InputError",
     "KcframeError",
     "KcframeWarning",
+    "Likely",
     "LimitError",
     "Manager",
     "NoSolutionError",

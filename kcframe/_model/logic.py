@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from kcframe._errors import InputError, UnsupportedError
-from kcframe._model.values import mask_of, positions
+from kcframe._model.values import mask_of, plain, positions
 
 if TYPE_CHECKING:
     from kcframe._model.variable import Variable
@@ -20,6 +20,7 @@ class Logical(ABC):
     """What the logical operators accept: a constraint or a Boolean variable."""
 
     __slots__ = ()
+    __array_priority__ = 1  # A numpy scalar on the left leaves the operator to this class.
 
     @abstractmethod
     def _as_constraint(self) -> Constraint: ...
@@ -32,6 +33,8 @@ class Logical(ABC):
 
     def __xor__(self, other: Logical | bool) -> Constraint:
         return ~self.iff(other)
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
     def __invert__(self) -> Constraint:
         return self._as_constraint()._negated()
@@ -204,7 +207,7 @@ _FLATTEN_UP_TO = 64
 def as_constraint(condition: Logical | bool) -> Constraint:
     if isinstance(condition, Logical):
         return condition._as_constraint()
-    if isinstance(condition, bool):
+    if isinstance(plain(condition), bool):
         return Formula("and", ()) if condition else Clause(())
     raise InputError(f"{condition!r} is not a constraint or a Boolean variable")
 

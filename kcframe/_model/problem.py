@@ -12,7 +12,7 @@ from typing import cast
 from kcframe._errors import InputError, unknown
 from kcframe._model.logic import Clause, Constraint, Literal, Logical, as_constraint, translated
 from kcframe._model.sums import Arithmetic, as_expression
-from kcframe._model.values import Exact, Number, Value, exact
+from kcframe._model.values import Exact, Number, Value
 from kcframe._model.variable import BOOLEAN, Domain, Variable, domain_of
 
 # (variable index, value position) pairs, sorted; a cost is charged when all of them hold.
@@ -115,12 +115,10 @@ class Problem:
     def set_weights(self, name: str, weights: Mapping[Value, Number]) -> None:
         """Weigh a variable's values; an unlisted value weighs 1, a solution their product."""
         variable = self[name]
-        row = [exact(1)] * len(variable.values)
-        for value, weight in weights.items():
-            row[variable.position(value)] = exact(weight)
+        row = variable._weight_row(weights)
         if self._weights is None:
             self._weights = {}
-        self._weights[variable.index] = tuple(row)
+        self._weights[variable.index] = row
 
     def set_projection(self, names: Iterable[str]) -> None:
         """Count, sample and enumerate these variables' combinations only."""

@@ -87,6 +87,7 @@ class Arithmetic(ABC):
     """What the arithmetic operators accept: an expression, or a variable with numeric values."""
 
     __slots__ = ()
+    __array_priority__ = 1  # A numpy scalar on the left leaves the operator to this class.
 
     @abstractmethod
     def _as_expression(self) -> Expression: ...

@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from types import EllipsisType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kcframe._errors import InputError
 from kcframe._model.logic import Translation
@@ -18,11 +18,19 @@ if TYPE_CHECKING:
 ANY = -1
 
 
+def _rows_of_frame(frame: Any, names: list[str]) -> Iterable[Sequence[Value]]:
+    if set(frame.columns) != set(names):
+        raise InputError(f"the columns {list(frame.columns)} are not the table's variables {names}")
+    rows: Iterable[Sequence[Value]] = frame[names].itertuples(index=False, name=None)
+    return rows
+
+
 class Table(Stateful):
     """The variables take the values of one of the rows; `...` in a row matches any value.
 
-    Negate it, `~Table(...)`, to forbid the rows. `cells` holds the rows one after another, as
-    value positions, with -1 for `...`.
+    Negate it, `~Table(...)`, to forbid the rows. They may be a pandas DataFrame with a column for
+    each variable's name. `cells` holds them one after another, as value
+    positions, with -1 for `...`.
     """
 
     __slots__ = ("cells",)
@@ -35,6 +43,8 @@ class Table(Stateful):
         if not self._variables:
             raise InputError("a table needs at least one variable")
         self.cells = array("i")
+        if hasattr(rows, "itertuples"):
+            rows = _rows_of_frame(rows, [variable.name for variable in self._variables])
         for row in rows:
             if isinstance(row, str) or len(row) != len(self._variables):
                 raise InputError(f"the row {row!r} does not have {len(self._variables)} values")

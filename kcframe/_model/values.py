@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypeVar
 
 from kcframe._errors import InputError
+
+T = TypeVar("T")
 
 Value = bool | int | str
 Number = int | float | Fraction | Decimal
@@ -18,10 +21,19 @@ def exact(number: Number) -> Exact:
     if type(number) is int:
         return number
     try:
-        ratio = Fraction(str(number)) if isinstance(number, float) else Fraction(number)
+        # numpy's shorter floats are no subclass of float.
+        if isinstance(number, float) or getattr(number, "dtype", None) in ("float16", "float32"):
+            ratio = Fraction(Decimal(str(number)))
+        else:
+            ratio = number if type(number) is Fraction else Fraction(plain(number))
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{number!r} is not a finite number") from None
     return int(ratio.numerator) if ratio.denominator == 1 else ratio
+
+
+def plain(value: T) -> T:
+    """A numpy scalar as Python's own kind, and anything else as it is."""
+    return value.item() if getattr(value, "shape", None) == () else value  # type: ignore[attr-defined]
 
 
 def spell(value: Value) -> str:

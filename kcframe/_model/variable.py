@@ -11,7 +11,7 @@ from kcframe._errors import InputError, unknown
 from kcframe._model.logic import Constraint, Literal, Logical
 from kcframe._model.sums import Arithmetic, Expression
 from kcframe._model.table import Table
-from kcframe._model.values import MAX_DOMAIN, Number, Value, exact, mask_of, spell
+from kcframe._model.values import MAX_DOMAIN, Exact, Number, Value, exact, mask_of, plain, spell
 
 
 class Domain(NamedTuple):
@@ -37,7 +37,7 @@ def domain_of(name: str, values: Iterable[Value]) -> Domain:
 
 
 def _plain(name: str, value: Value) -> Value:
-    if isinstance(value, bool | str):
+    if isinstance(value := plain(value), bool | str):
         return value
     try:
         return operator.index(value)
@@ -79,6 +79,14 @@ class Variable(Logical, Arithmetic):
         except ValueError:
             value = word
         return self.values[self.position(value if value in self._positions else word)]
+
+    def _weight_row(self, weights: Mapping[Value, Number]) -> tuple[Exact, ...]:
+        if not hasattr(weights, "items"):
+            raise InputError(f"the weights of {self.name!r} must map its values to numbers")
+        row: list[Exact] = [1] * len(self.values)
+        for value, weight in weights.items():
+            row[self.position(value)] = exact(weight)
+        return tuple(row)
 
     def among(self, values: Iterable[Value]) -> Literal:
         """It takes one of `values`."""

@@ -8,27 +8,40 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
-from typing import Any
+from itertools import compress, takewhile
+from operator import index as whole_number
+from typing import TYPE_CHECKING, Any
 
 from kcframe._circuit.circuit import Circuit, smoothed
-from kcframe._errors import InputError, KcframeError, UnsupportedError
+from kcframe._errors import InputError, KcframeError, NoSolutionError, UnsupportedError
 from kcframe._files.writing import PathLike, write_atomically
 from kcframe._model.assembly import (
     drop_costs,
 )
 from kcframe._model.merge import copy_costs
 from kcframe._model.problem import Problem
-from kcframe._model.values import Exact, Number, Value, exact, mask_of
+from kcframe._model.values import Exact, Number, Value, exact, mask_of, plain
 from kcframe._model.variable import Variable
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.costs import Prices
-from kcframe._queries.counting import Population
+from kcframe._queries.counting import Population, Weights
 from kcframe._queries.explanations import closest_solution, minimal_conflict
-from kcframe._queries.results import Choices, Explanation, Optimum, Solution, Statistics
+from kcframe._queries.results import (
+    Choices,
+    Explanation,
+    GivenWeights,
+    Likely,
+    Optimum,
+    Solution,
+    Statistics,
+)
 from kcframe._queries.selection import Nothing, Selection
 from kcframe._queries.services import services
 from kcframe._queries.space import Space, listed
+
+if TYPE_CHECKING:
+    from kcframe._queries.evaluator import Evaluator
+    from kcframe._queries.frames import ByValue
 
 _NOTEBOOK_NODES = 100
 _UNANSWERED = Selection()
@@ -39,6 +52,7 @@ class Compiled:
 
     `assume` maps names to a value or a collection of values; (name, value) pairs do as well.
     `over` names the variables to project on, and defaults to the problem's projection.
+    `weights` maps names to new weights as for `Problem.set_weights`; the others keep their own.
 
     A technique with a form of its own subclasses this, passes no circuit, and answers what it can
     through `selection_for`. Other queries run on what `flatten` gives, or are refused by name.
@@ -133,20 +147,33 @@ class Compiled:
             variable.position(assignment[variable.name])
         return self.is_consistent(assignment)
 
-    def count(self, assume: Choices | None = None, *, over: Iterable[str] | None = None) -> int:
-        """The exact number of solutions."""
+    def count(
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        budget: Number | None = None,
+    ) -> int:
+        """The exact number of solutions, or of those that cost at most `budget`."""
         choices, shown = listed(assume), self.__shown(over)
+        if budget is not None:
+            _refuse_budget_on(shown)
+            return self._prices.count_within(self._space.allowed(choices), exact(budget))
         direct = self.__selection(choices, shown).count()
         return self._population("count", choices, shown).count() if direct is None else direct
 
     def weighted_count(
-        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        weights: GivenWeights | None = None,
     ) -> Fraction:
         """The exact sum of the solutions' weights."""
         choices, shown = listed(assume), self.__shown(over)
-        if (direct := self.__selection(choices, shown).weight()) is not None:
+        if weights is None and (direct := self.__selection(choices, shown).weight()) is not None:
             return direct
-        return self._population("weighted_count", choices, shown).weight(self._problem.weights)
+        return self._population("weighted_count", choices, shown).weight(self.__weights(weights))
 
     def value_counts(
         self, assume: Choices | None = None, *, over: Iterable[str] | None = None
@@ -155,17 +182,61 @@ class Compiled:
         return self._population("value_counts", assume, self.__shown(over)).value_counts()
 
     def probabilities(
-        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        weights: GivenWeights | None = None,
     ) -> dict[str, dict[Value, Fraction]]:
         """For every value, its share of the weighted count."""
         population = self._population("probabilities", assume, self.__shown(over))
-        return population.probabilities(self._problem.weights)
+        return population.probabilities(self.__weights(weights))
+
+    def most_probable(
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        weights: GivenWeights | None = None,
+    ) -> Likely:
+        """A solution of the greatest weight."""
+        if (found := next(self.by_probability(assume, over=over, weights=weights), None)) is None:
+            raise NoSolutionError("there is no solution of any weight")
+        return found
+
+    def by_probability(
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        weights: GivenWeights | None = None,
+    ) -> Iterator[Likely]:
+        """The solutions that have any weight, lazily, the heaviest first."""
+        population = self._population("most_probable", assume, self.__shown(over))
+        return population.by_probability(self.__weights(weights))
+
+    def evaluator(
+        self, *, over: Iterable[str] | None = None, threads: int | None = None
+    ) -> Evaluator:
+        """For many queries in floating point. Under a projection it has the shown variables."""
+        from kcframe._queries.evaluator import Evaluator
+
+        population = self._population("evaluator", None, self.__shown(over))
+        return Evaluator(population, self._problem.weights, threads)
 
     def solutions(
-        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+        self,
+        assume: Choices | None = None,
+        *,
+        over: Iterable[str] | None = None,
+        budget: Number | None = None,
     ) -> Iterator[Solution]:
-        """Every solution once, lazily, in no promised order."""
+        """Every solution once, lazily: in no promised order, or by rising cost within `budget`."""
         choices, shown = listed(assume), self.__shown(over)
+        if budget is not None:
+            _refuse_budget_on(shown)
+            most, rising = exact(budget), self.by_cost(choices, maximize=False)
+            return (each.assignment for each in takewhile(lambda each: each.cost <= most, rising))
         if (direct := self.__selection(choices, shown).solutions()) is not None:
             return self.__named(direct, shown)
         return iter(self._population("solutions", choices, shown))
@@ -178,15 +249,19 @@ class Compiled:
         seed: int | None = None,
         weighted: bool = True,
         over: Iterable[str] | None = None,
+        weights: GivenWeights | None = None,
     ) -> list[Solution]:
         """`n` independent draws: by weight if there are weights and `weighted`, else uniform."""
         if n < 0:
             raise InputError(f"cannot draw {n} samples")
         choices, shown = listed(assume), self.__shown(over)
-        weights = self._problem.weights if weighted else {}
-        if (direct := self.__selection(choices, shown).sample(n, seed, bool(weights))) is not None:
+        if weights is not None and not weighted:
+            raise InputError("weights were given for a draw that is not weighted")
+        n, seed, rows = whole_number(n), plain(seed), self.__weights(weights) if weighted else {}
+        own = self.__selection(choices, shown) if weights is None else _UNANSWERED
+        if (direct := own.sample(n, seed, bool(rows))) is not None:
             return list(self.__named(direct, shown))
-        return self._population("sample", choices, shown).sample(n, seed, weights)
+        return self._population("sample", choices, shown).sample(n, seed, rows)
 
     def domains(
         self, assume: Choices | None = None, *, budget: Number | None = None
@@ -221,6 +296,13 @@ class Compiled:
         dearest = self._problem.maximize if maximize is None else maximize
         return self._prices.best(self._space.allowed(assume), dearest)
 
+    def by_cost(
+        self, assume: Choices | None = None, *, maximize: bool | None = None
+    ) -> Iterator[Optimum]:
+        """Every solution with its cost, lazily, the best first."""
+        dearest = self._problem.maximize if maximize is None else maximize
+        return self._prices.in_order(self._space.allowed(assume), dearest)
+
     def value_costs(
         self, assume: Choices | None = None, *, maximize: bool | None = None
     ) -> dict[str, dict[Value, Exact]]:
@@ -242,6 +324,13 @@ class Compiled:
         priced = copy.copy(self)
         priced._problem = problem
         return priced
+
+    def to_pandas(self, answer: Iterable[Solution] | ByValue, column: str | None = None) -> Any:
+        """Solutions as a DataFrame with a column for each variable, or figures with a row for
+        each value, under the heading `column`."""
+        from kcframe._queries.frames import frame_of
+
+        return frame_of(self._problem, answer, column)
 
     def configurator(self) -> Configurator:
         """A new set of choices on this model."""
@@ -313,7 +402,10 @@ class Compiled:
             raise InputError("the model has no costs")
         return Prices(self._circuit_for("costs"), self._space, self._problem.costs)
 
-    # These three are mangled, since a subclass written for an earlier release may use such names.
+    # These are mangled, since a subclass written for an earlier release may use such names.
+    def __weights(self, given: GivenWeights | None) -> Weights:
+        return {**self._problem.weights, **self._space.weight_rows({} if given is None else given)}
+
     def __shown(self, over: Iterable[str] | None) -> Sequence[Variable] | None:
         shown = self._problem.projection
         if over is not None:
@@ -362,3 +454,8 @@ class Compiled:
 def circuit_for(compiled: Compiled, query: str) -> Circuit:
     """`compiled.circuit` for the other layers; a form that has none refuses `query` by name."""
     return compiled._circuit_for(query)
+
+
+def _refuse_budget_on(shown: Sequence[Variable] | None) -> None:
+    if shown is not None:
+        raise UnsupportedError("a budget cannot be combined with a projection")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def spelled(choice: Choice) -> str:
     """A choice as NAME=VALUE, with several values between bars."""
     name, chosen = choice
-    values = [chosen] if isinstance(chosen, str | int) else chosen
+    values = [chosen] if isinstance(chosen, str) or not isinstance(chosen, Iterable) else chosen
     return f"{name}={'|'.join(map(spell, values))}"
 
 
@@ -84,7 +84,8 @@ class Configurator:
 
     def _choose(self, name: str, chosen: Value | tuple[Value, ...]) -> None:
         choices = self.choices
-        if not self._compiled.is_consistent([*choices.items(), (name, chosen)]):
+        wanted = [*choices.items(), (name, chosen)] if name in choices else choices | {name: chosen}
+        if not self._compiled.is_consistent(wanted):
             culprits = ", ".join(map(spelled, self.explain(name, chosen).conflict))
             reason = f"conflicts with {culprits}" if culprits else "is in no solution"
             raise NoSolutionError(f"{spelled((name, chosen))} {reason}")

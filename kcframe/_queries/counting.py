@@ -14,12 +14,33 @@ from kcframe._circuit.circuit import Circuit, smoothed
 from kcframe._errors import InputError, NoSolutionError
 from kcframe._model.values import Exact, Value
 from kcframe._model.variable import Variable
-from kcframe._queries.results import Solution
+from kcframe._queries.results import Likely, Solution
 from kcframe._queries.space import Space
 
 Weights = Mapping[int, Sequence[Exact]]
 
 _VALUES_PER_BATCH = 1 << 14
+# Enough that a logarithm loses no digit as a whole number.
+_SCORE_UNITS = 1 << 60
+
+
+def ranked(
+    smooth: kernel.Smooth, allowed: bytes, value_costs: Sequence[int], sign: int
+) -> Iterator[tuple[int, list[int]]]:
+    """Each solution's positions after its total times `sign`, the lowest first."""
+    ranking = kernel.Ranking(smooth, allowed, value_costs, sign)
+    while True:
+        total, positions = ranking.take()
+        if total is None:
+            return
+        yield total, positions
+
+
+def _shares(totals: list[int]) -> list[Fraction]:
+    first = Fraction(totals[0], whole := sum(totals))
+    # Finding a common divisor is most of the work, and a complement needs none.
+    rest = [1 - first] if len(totals) == 2 else [Fraction(each, whole) for each in totals[1:]]
+    return [first, *rest]
 
 
 @dataclass(frozen=True)
@@ -40,16 +61,38 @@ class Population:
 
     def value_counts(self) -> dict[str, dict[Value, int]]:
         return self.space.by_value(
-            smoothed(self.circuit).value_counts(self.allowed, ()), self.shown
+            smoothed(self.circuit).value_counts(self.allowed, (), False), self.shown
         )
 
     def probabilities(self, weights: Weights) -> dict[str, dict[Value, Fraction]]:
         numerators, _ = self._whole_weights(weights)
-        total = smoothed(self.circuit).count(self.allowed, numerators)
-        if total == 0:
+        if smoothed(self.circuit).count(self.allowed, numerators) == 0:
             raise NoSolutionError("there are no probabilities: no solution, or a total weight of 0")
-        totals = smoothed(self.circuit).value_counts(self.allowed, numerators)
-        return self.space.by_value([Fraction(each, total) for each in totals], self.shown)
+        totals = smoothed(self.circuit).value_counts(self.allowed, numerators, True)
+        return {
+            variable.name: dict(
+                zip(variable.values, _shares(totals[self.space.span(variable)]), strict=True)
+            )
+            for variable in self.shown
+        }
+
+    def by_probability(self, weights: Weights) -> Iterator[Likely]:
+        numerators, denominator = self._whole_weights(weights)
+        numerators, smooth = numerators or [1] * self.space.size, smoothed(self.circuit)
+        if any(weight < 0 for weight in numerators):
+            raise InputError("weights that are negative give no probabilities")
+        total = smooth.count(self.allowed, numerators)
+        allowed = bytes(flag and n > 0 for flag, n in zip(self.allowed, numerators, strict=True))
+        scores = [int(math.log(each or 1) * _SCORE_UNITS) for each in numerators]
+
+        def likely(positions: Sequence[int]) -> Likely:
+            whole = math.prod(
+                numerators[self.space.starts[v.index] + positions[v.index]] for v in self.shown
+            )
+            [solution] = self.space.solutions(positions, 1, self.shown)
+            return Likely(solution, Fraction(whole, denominator), Fraction(whole, total))
+
+        return (likely(positions) for _, positions in ranked(smooth, allowed, scores, -1))
 
     def sample(self, count: int, seed: int | None, weights: Weights) -> list[Solution]:
         numerators, _ = self._whole_weights(weights)
@@ -76,6 +119,8 @@ class Population:
         for variable in self.shown:
             if row := weights.get(variable.index):
                 scale = math.lcm(*(weight.denominator for weight in row))
-                numerators[self.space.span(variable)] = [int(weight * scale) for weight in row]
+                numerators[self.space.span(variable)] = [
+                    weight.numerator * (scale // weight.denominator) for weight in row
+                ]
                 denominator *= scale
         return numerators, denominator

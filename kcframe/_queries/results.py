@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
-from kcframe._model.values import Exact, Value
+from kcframe._model.values import Exact, Number, Value
 
 if TYPE_CHECKING:
     from kcframe._diagrams.scheduling import ApplyStep
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 Choice = tuple[str, Value | Collection[Value]]
 Choices = Mapping[str, Value | Collection[Value]] | Iterable[Choice]
 Solution = dict[str, Value]
+GivenWeights = Mapping[str, Mapping[Value, Number]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,14 @@ class Optimum:
 
     cost: Exact
     assignment: Solution
+
+
+class Likely(NamedTuple):
+    """A solution with its weight, and that weight's share of the weighted count."""
+
+    assignment: Solution
+    weight: Fraction
+    probability: Fraction
 
 
 @dataclass(frozen=True)

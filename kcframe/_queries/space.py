@@ -2,26 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import accumulate, compress
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
 from typing import TypeVar
+
+import _kcframe_circuit as kernel
 
 from kcframe._errors import InputError
 from kcframe._model.problem import Problem
-from kcframe._model.values import Value
+from kcframe._model.values import Exact, Value
 from kcframe._model.variable import Variable
-from kcframe._queries.results import Choice, Choices, Solution
+from kcframe._queries.results import Choice, Choices, GivenWeights, Solution
 
 T = TypeVar("T")
 
 
+class _Pairs(list[Choice]):
+    """They are checked already."""
+
+
 def listed(choices: Choices | None) -> list[Choice]:
-    if isinstance(choices, Mapping):
-        return list(choices.items())
-    pairs = list(choices or ())
+    if type(choices) is _Pairs:
+        return choices
+    if choices is None:
+        return _Pairs()
+    # A pandas Series has items too, but is no Mapping.
+    if hasattr(choices, "items"):
+        return _Pairs(choices.items())
+    pairs = _Pairs(choices)
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise InputError(f"choices must be a mapping or (name, value) pairs, not {choices!r}")
     return pairs
+
+
+def _begins_with(pairs: list[Choice], start: list[Choice]) -> bool:
+    try:
+        return pairs[: len(start)] == start
+    except (TypeError, ValueError):
+        return False  # An array has no truth value.
 
 
 class Space:
@@ -32,6 +51,8 @@ class Space:
         self.variables = problem.variables
         self.starts = list(accumulate((len(each.values) for each in self.variables), initial=0))
         self.size = self.starts[-1]
+        self._everything = b"\1" * self.size
+        self._last: tuple[list[Choice], bytes] = [], self._everything
 
     def span(self, variable: Variable) -> slice:
         return slice(self.starts[variable.index], self.starts[variable.index + 1])
@@ -40,26 +61,40 @@ class Space:
         """The variable, and the positions that the choice leaves it."""
         name, chosen = choice
         variable = self._problem[name]
-        if isinstance(chosen, str) or not isinstance(chosen, Collection):
+        if isinstance(chosen, (int, str)) or not isinstance(chosen, Collection):
             return variable, {variable.position(chosen)}
         return variable, set(map(variable.position, chosen))
 
     def allowed(self, choices: Choices | None) -> bytes:
         """A flag for each value: whether every choice permits it."""
-        flags = bytearray(b"\1") * self.size
-        for variable, kept in map(self.resolve, listed(choices)):
-            span = self.span(variable)
-            before, flags[span] = flags[span], bytes(len(variable.values))
+        pairs, (earlier, start) = listed(choices), self._last
+        if not _begins_with(pairs, earlier):
+            earlier, start = [], self._everything
+        flags, is_lasting = bytearray(start), True
+        for choice in pairs[len(earlier) :]:
+            is_lasting &= type(choice) is tuple and type(choice[1]) in (bool, int, str, tuple)
+            variable, kept = self.resolve(choice)
+            first, size = self.starts[variable.index], len(variable.values)
+            before, flags[first : first + size] = flags[first : first + size], bytes(size)
             for position in kept:
-                flags[span.start + position] = before[position]
-        return bytes(flags)
+                flags[first + position] = before[position]
+        allowed = bytes(flags)
+        if is_lasting:
+            # A configurator's next query has the same choices, and perhaps one more.
+            self._last = pairs[:], allowed
+        return allowed
+
+    def weight_rows(self, weights: GivenWeights) -> dict[int, tuple[Exact, ...]]:
+        """By variable index, as a problem holds them."""
+        variables = ((self._problem[name], row) for name, row in weights.items())
+        return {variable.index: variable._weight_row(row) for variable, row in variables}
 
     def flagged(self, flags: Sequence[int]) -> dict[str, list[Value]]:
-        starts = self.starts
-        return {
-            variable.name: list(compress(variable.values, flags[start:end]))
-            for variable, start, end in zip(self.variables, starts, starts[1:], strict=False)
-        }
+        return kernel.flagged(*self._names_and_domains, bytes(flags))
+
+    @cached_property
+    def _names_and_domains(self) -> tuple[tuple[str, ...], tuple[tuple[Value, ...], ...]]:
+        return tuple(v.name for v in self.variables), tuple(v.values for v in self.variables)
 
     def by_value(
         self, numbers: Sequence[T], variables: Iterable[Variable]

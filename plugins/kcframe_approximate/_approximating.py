@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 from kcframe import (
@@ -177,6 +178,6 @@ def constraints_in(extra: Iterable[Constraint] | Problem) -> list[Constraint]:
 
 
 def node_budget(max_nodes: int | None) -> float:
-    if max_nodes is not None and not (isinstance(max_nodes, int) and max_nodes >= 0):
+    if max_nodes is not None and not (isinstance(max_nodes, Integral) and max_nodes >= 0):
         raise InputError(f"max_nodes must be a whole number from 0 up, not {max_nodes!r}")
-    return math.inf if max_nodes is None else min(max_nodes, 1 << 62)
+    return math.inf if max_nodes is None else min(int(max_nodes), 1 << 62)

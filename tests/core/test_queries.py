@@ -236,7 +236,7 @@ def test_costs_between_neighbours_in_a_long_unconstrained_chain():
 
 def test_costs_that_would_overflow_are_refused():
     problem, _ = chain(2)
-    problem.add_cost(2**62 * problem["x0"])
+    problem.add_cost(2**124 * problem["x0"])
     with pytest.raises(kcframe.InputError, match="too large"):
         kcframe.compile(problem).optimize()
 

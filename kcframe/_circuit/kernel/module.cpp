@@ -3,18 +3,42 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
+#include "evaluator.hpp"
 #include "graft.hpp"
 #include "pricing.hpp"
 #include "project.hpp"
-#include "solutions.hpp"
+#include "ranking.hpp"
+#include "repeated.hpp"
 
 using namespace kcframe;
+
+// As a Python integer, which must fit.
+template <>
+struct nanobind::detail::type_caster<Cost> {
+  NB_TYPE_CASTER(Cost, const_name("int"))
+
+  template <class Flag>
+  bool from_python(handle given, Flag, cleanup_list*) noexcept {
+    if (int64_t small; try_cast(given, small)) return value = small, true;
+    int64_t high;
+    if (!PyLong_Check(given.ptr()) || !try_cast(given >> int_(64), high)) return false;
+    value = high * (Cost{1} << 64) + PyLong_AsUnsignedLongLongMask(given.ptr());
+    return true;
+  }
+
+  static handle from_cpp(Cost cost, rv_policy, cleanup_list*) noexcept {
+    if (auto small = static_cast<int64_t>(cost); small == cost) return int_(small).release();
+    object high = int_(static_cast<int64_t>(cost >> 64)) << int_(64);
+    return (high + int_(static_cast<uint64_t>(cost))).release();
+  }
+};
 
 namespace {
 
 // Only smoothing and pricing make one, so the passes never meet an unchecked circuit.
 struct Smooth {
   Circuit circuit;
+  std::shared_ptr<Repeated> repeated = std::make_shared<Repeated>();
 
   Flags allowed(const nb::bytes& flags) const {
     require(flags.size() == circuit.value_count(), "one flag per value is needed");
@@ -78,42 +102,40 @@ void bind_counting(nb::class_<Smooth>& smooth) {
       .def("satisfiable",
            [](const Smooth& s, nb::bytes flags) {
              Flags allowed = s.allowed(flags);
-             return unlocked(
-                 [&] { return upward(s.circuit, Existence{allowed})[s.circuit.root] != 0; });
+             return unlocked([&] { return s.repeated->satisfiable(s.circuit, allowed); });
            })
-      .def("valid_values",
-           [](const Smooth& s, nb::bytes flags) {
-             Flags allowed = s.allowed(flags);
-             Existence ring{allowed};
-             return bytes_of(
-                 unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }));
-           })
+      .def(
+          "valid_values",
+          [](const Smooth& s, nb::bytes flags) {
+            Flags allowed = s.allowed(flags);
+            return bytes_of(unlocked([&] { return s.repeated->valid_values(s.circuit, allowed); }));
+          })
       .def("count",
            [](const Smooth& s, nb::bytes flags, const std::vector<nb::int_>& numbers) {
              Flags allowed = s.allowed(flags);
              auto weights = to_big(s.none_or_per_value(numbers));
              return from_big(unlocked([&] {
+               if (weights.empty()) return s.repeated->count(s.circuit, allowed);
                return upward(s.circuit, Counting{allowed, weights}, true)[s.circuit.root];
              }));
            })
-      .def("value_counts",
-           [](const Smooth& s, nb::bytes flags, const std::vector<nb::int_>& numbers) {
-             Flags allowed = s.allowed(flags);
-             auto weights = to_big(s.none_or_per_value(numbers));
-             Counting ring{allowed, weights};
-             nb::list counts;
-             for (const BigInt& count :
-                  unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
-               counts.append(from_big(count));
-             return counts;
-           });
+      .def("value_counts", [](const Smooth& s, nb::bytes flags,
+                              const std::vector<nb::int_>& numbers, bool apart) {
+        Flags allowed = s.allowed(flags);
+        auto weights = to_big(s.none_or_per_value(numbers));
+        Counting ring{allowed, weights};
+        nb::list counts;
+        for (const BigInt& count :
+             unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring), apart); }))
+          counts.append(from_big(count));
+        return counts;
+      });
 }
 
 void bind_costs(nb::class_<Smooth>& smooth) {
-  using Costs = std::vector<int64_t>;
   smooth
       .def("priced",
-           [](const Smooth& s, const std::vector<std::pair<Ints, int64_t>>& listed) {
+           [](const Smooth& s, const std::vector<std::pair<Ints, Cost>>& listed) {
              std::vector<Term> terms;
              for (auto& [values, amount] : listed) {
                for (int32_t value : values)
@@ -126,18 +148,24 @@ void bind_costs(nb::class_<Smooth>& smooth) {
            [](const Smooth& s, nb::bytes flags, const Costs& value_costs, int64_t sign) {
              Flags allowed = s.allowed(flags);
              Cheapest ring{allowed, s.none_or_per_value(value_costs), s.circuit.costs, sign};
-             return unlocked([&]() -> std::optional<std::pair<int64_t, Ints>> {
+             return unlocked([&]() -> std::optional<std::pair<Cost, Ints>> {
                auto inside = upward(s.circuit, ring);
                if (ring.is_zero(inside[s.circuit.root])) return std::nullopt;
                return std::pair(inside[s.circuit.root], cheapest_solution(s.circuit, ring, inside));
              });
            })
+      .def("count_within",
+           [](const Smooth& s, nb::bytes flags, Cost budget) {
+             Flags allowed = s.allowed(flags);
+             require(s.circuit.costs.size() == s.circuit.children.size(), "it is not priced");
+             return from_big(unlocked([&] { return count_within(s.circuit, allowed, budget); }));
+           })
       .def("value_costs", [](const Smooth& s, nb::bytes flags, int64_t sign) {
         Flags allowed = s.allowed(flags);
         Costs none;
         Cheapest ring{allowed, none, s.circuit.costs, sign};
-        std::vector<std::optional<int64_t>> totals;
-        for (int64_t total :
+        std::vector<std::optional<Cost>> totals;
+        for (Cost total :
              unlocked([&] { return per_value(s.circuit, ring, upward(s.circuit, ring)); }))
           totals.push_back(ring.is_zero(total) ? std::nullopt : std::optional(total));
         return totals;
@@ -169,6 +197,64 @@ void bind_solutions(nb::module_& module, nb::class_<Smooth>& smooth) {
       });
 }
 
+void bind_ranking(nb::module_& module) {
+  nb::class_<Ranking>(module, "Ranking")
+      .def(
+          "__init__",
+          [](Ranking* self, const Smooth& s, nb::bytes flags, const Costs& costs, int64_t sign) {
+            Flags allowed = s.allowed(flags);
+            nb::gil_scoped_release release;
+            new (self) Ranking(s.circuit, std::move(allowed), s.none_or_per_value(costs), sign);
+          },
+          nb::keep_alive<1, 2>())
+      .def("take", [](Ranking& ranking) {
+        Ints solution;
+        std::optional<Cost> cost = unlocked([&] { return ranking.take(solution); });
+        return std::pair(cost, solution);
+      });
+}
+
+void bind_evaluator(nb::module_& module) {
+  using Input = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+  using Output = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
+  using Exponents = nb::ndarray<int64_t, nb::c_contig, nb::device::cpu>;
+  nb::class_<Evaluator>(module, "Evaluator")
+      .def("__init__",
+           [](Evaluator* self, const Smooth& s, const Ints& slots, const Ints& starts) {
+             require(slots.size() == s.circuit.value_count() && !starts.empty(),
+                     "one slot per value is needed");
+             nb::gil_scoped_release release;
+             new (self) Evaluator(s.circuit, slots, starts);
+           })
+      .def("run", [](Evaluator& evaluator, Input weights, Output mantissas, Exponents exponents,
+                     Output by_column, int wanted, size_t threads, int most_lanes) {
+        size_t rows = mantissas.size();
+        require(weights.size() == rows * evaluator.columns() && exponents.size() == rows &&
+                    (!wanted || by_column.size() == weights.size()),
+                "the arrays' sizes disagree");
+        Rows given{weights.data(), mantissas.data(), by_column.data(), exponents.data(), rows};
+        return unlocked([&] { return evaluator.run(given, Wanted(wanted), threads, most_lanes); });
+      });
+}
+
+// For each name, those of its values whose flags are set.
+nb::dict flagged(const nb::tuple& names, const nb::tuple& domains, const nb::bytes& flags) {
+  nb::dict found;
+  const char *flag = flags.c_str(), *end = flag + flags.size();
+  for (size_t at = 0; at < names.size(); ++at) {
+    auto values = nb::cast<nb::tuple>(domains[at]);
+    auto size = static_cast<Py_ssize_t>(values.size());
+    require(size <= end - flag, "one flag per value is needed");
+    auto kept = nb::steal(PyList_New(size - std::count(flag, flag + size, 0)));
+    if (!kept) throw nb::python_error();
+    for (Py_ssize_t position = 0, filled = 0; position < size; ++position)
+      if (*flag++)
+        PyList_SetItem(kept.ptr(), filled++, Py_NewRef(PyTuple_GetItem(values.ptr(), position)));
+    found[names[at]] = kept;
+  }
+  return found;
+}
+
 }  // namespace
 
 NB_MODULE(_kcframe_circuit, module) {
@@ -179,4 +265,7 @@ NB_MODULE(_kcframe_circuit, module) {
   bind_counting(smooth);
   bind_costs(smooth);
   bind_solutions(module, smooth);
+  bind_ranking(module);
+  bind_evaluator(module);
+  module.def("flagged", &flagged);
 }

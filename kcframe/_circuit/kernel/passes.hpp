@@ -41,13 +41,22 @@ Numbers<Semiring> upward(const Circuit& c, const Semiring& ring, bool root_only 
   return inside;
 }
 
-// For each value, the total over the solutions that have it.
+// For each value, the total over the solutions that have it. With `apart`, the independent parts
+// at the top do not multiply each other's totals, which keeps the numbers short.
 template <class Semiring>
-Numbers<Semiring> per_value(const Circuit& c, const Semiring& ring,
-                            const Numbers<Semiring>& inside) {
+Numbers<Semiring> per_value(const Circuit& c, const Semiring& ring, const Numbers<Semiring>& inside,
+                            bool apart = false) {
   Numbers<Semiring> outside(c.node_count(), ring.zero()), totals(c.value_count(), ring.zero()),
       later;
-  outside[c.root] = ring.one();
+  for (Ints pending{c.root}; !pending.empty();) {
+    int32_t node = pending.back();
+    pending.pop_back();
+    if (apart && c.labels[node] == kAnd)
+      pending.insert(pending.end(), c.children.begin() + c.starts[node],
+                     c.children.begin() + c.starts[node + 1]);
+    else
+      outside[node] = ring.one();
+  }
   Pulse pulse;
   for (int32_t node = c.root; node > kTrue; --node) {
     auto above = std::move(outside[node]);

@@ -14,7 +14,7 @@ namespace kcframe {
 // `amount` is charged when all of `values` (ascending value numbers) are taken.
 struct Term {
   Ints values;
-  int64_t amount;
+  Cost amount;
 };
 
 class Pricer {
@@ -35,14 +35,14 @@ class Pricer {
   static constexpr int32_t kRoot = 2;
   struct PricedArc {
     int32_t value, child;
-    int64_t cost;
+    Cost cost;
   };
   struct Draft {
     int32_t label;
     std::vector<PricedArc> arcs;
   };
   // Unsettled terms: the number of what is left to be taken, and the amount.
-  using Unsettled = std::vector<std::pair<int32_t, int64_t>>;
+  using Unsettled = std::vector<std::pair<int32_t, Cost>>;
   struct Task {
     int32_t draft;
     Ints nodes;
@@ -102,7 +102,7 @@ class Pricer {
     plain_.assign(in_.node_count(), -1);
     plain_[kTrue] = kTrue;
     known_.clear();
-    int64_t constant = 0;
+    Cost constant = 0;
     Unsettled unsettled;
     for (const Term& term : terms) {
       if (term.values.empty())
@@ -141,7 +141,9 @@ class Pricer {
     if (nodes.size() > 1 || !merged.empty()) {
       std::vector<int64_t> key(nodes.begin(), nodes.end());
       key.push_back(-1);
-      for (auto [number, amount] : merged) key.insert(key.end(), {number, amount});
+      for (auto [number, amount] : merged)
+        key.insert(key.end(),
+                   {number, static_cast<int64_t>(amount >> 64), static_cast<int64_t>(amount)});
       draft = &known_.try_emplace(std::move(key), -1).first->second;
     }
     pulse_.tick(nodes.size() + unsettled.size());
@@ -219,7 +221,7 @@ class Pricer {
     for (int32_t arc = in_.starts[node]; arc < in_.starts[node + 1]; ++arc) {
       int32_t taken = in_.value_of(node, arc);
       if (!alive_[in_.children[arc]] || (taken >= 0 && !valid_[taken])) continue;
-      int64_t cost = taken < 0 ? 0 : value_costs_[taken];
+      Cost cost = taken < 0 ? 0 : value_costs_[taken];
       Unsettled unsettled;
       for (auto [number, amount] : task.unsettled) {
         const Ints& values = *remainders_[number];
@@ -275,7 +277,7 @@ class Pricer {
   const Circuit& in_;
   Ints variable_of_, owner_, plain_;
   Flags alive_, valid_;
-  std::vector<int64_t> value_costs_;
+  Costs value_costs_;
   std::vector<Draft> drafts_;
   std::vector<Task> tasks_;
   std::unordered_map<std::vector<int64_t>, int32_t, VectorHash> known_;

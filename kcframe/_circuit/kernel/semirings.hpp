@@ -46,12 +46,12 @@ struct Counting {
 
 // What is the least total cost? Values may cost, and so may the arcs of a priced circuit.
 struct Cheapest {
-  using Number = int64_t;
+  using Number = Cost;
   static constexpr bool kCancels = false;
-  static constexpr Number kNever = std::numeric_limits<Number>::max();
+  static constexpr Number kNever = Cost{1} << 126;
   const Flags& allowed;
-  const std::vector<int64_t>& value_costs;
-  const std::vector<int64_t>& arc_costs;
+  const Costs& value_costs;
+  const Costs& arc_costs;
   int64_t sign;
 
   static Number zero() { return kNever; }
@@ -63,7 +63,7 @@ struct Cheapest {
     if (x == kNever || (value >= 0 && !allowed[value])) return;
     Number cost = (arc_costs.empty() ? 0 : arc_costs[arc]) +
                   (value < 0 || value_costs.empty() ? 0 : value_costs[value]);
-    add(total, x + sign * cost);
+    add(total, sign > 0 ? x + cost : x - cost);
   }
 };
 

@@ -76,6 +76,25 @@ class Limbs {
   uint32_t size_ = 0, capacity_ = kInline;
 };
 
+// Adds a * b to `out`, which has room for the result. Neither is zero.
+inline void add_product(uint64_t* out, const uint64_t* a, size_t a_size, const uint64_t* b,
+                        size_t b_size) {
+  if (a_size > b_size) std::swap(a, b), std::swap(a_size, b_size);
+  // Counts of free variables are powers of two, so most of their limbs can be skipped.
+  size_t b_begin = 0;
+  while (b[b_begin] == 0) ++b_begin;
+  for (size_t i = 0; i < a_size; ++i) {
+    uint64_t factor = a[i], carry = 0, *at = out + i + b_begin;
+    if (factor == 0) continue;
+    for (size_t j = b_begin; j < b_size; ++j) {
+      auto sum = static_cast<unsigned __int128>(factor) * b[j] + *at + carry;
+      *at++ = static_cast<uint64_t>(sum);
+      carry = static_cast<uint64_t>(sum >> 64);
+    }
+    for (; carry; ++at) carry = (*at += carry) < carry;
+  }
+}
+
 struct BigInt {
   using Wide = unsigned __int128;
 
@@ -123,23 +142,10 @@ struct BigInt {
   static BigInt product(const BigInt& a, const BigInt& b) {
     BigInt result;
     if (a.is_zero() || b.is_zero()) return result;
-    size_t a_size = a.limbs.size(), b_size = b.limbs.size(), b_begin = 0;
     result.negative = a.negative != b.negative;
-    result.limbs.resize(a_size + b_size);
-    const uint64_t *left = a.limbs.data(), *right = b.limbs.data();
-    uint64_t* out = result.limbs.data();
-    // Counts of free variables are powers of two, so most of their limbs can be skipped.
-    while (right[b_begin] == 0) ++b_begin;
-    for (size_t i = 0; i < a_size; ++i) {
-      if (left[i] == 0) continue;
-      uint64_t carry = 0;
-      for (size_t j = b_begin; j < b_size; ++j) {
-        Wide sum = static_cast<Wide>(left[i]) * right[j] + out[i + j] + carry;
-        out[i + j] = static_cast<uint64_t>(sum);
-        carry = static_cast<uint64_t>(sum >> 64);
-      }
-      out[i + b_size] = carry;
-    }
+    result.limbs.resize(a.limbs.size() + b.limbs.size());
+    add_product(result.limbs.data(), a.limbs.data(), a.limbs.size(), b.limbs.data(),
+                b.limbs.size());
     result.limbs.trim();
     return result;
   }
@@ -194,6 +200,7 @@ inline std::vector<BigInt> to_big(const std::vector<nb::int_>& numbers) {
 }
 
 inline nb::object from_big(const BigInt& big) {
+  if (big.limbs.size() == 1 && !big.negative) return nb::int_(big.limbs.data()[0]);
   nb::bytes bytes(big.limbs.data(), big.limbs.size() * sizeof(uint64_t));
   nb::object magnitude = nb::int_(0).attr("from_bytes")(bytes, "little");
   return big.negative ? -magnitude : magnitude;

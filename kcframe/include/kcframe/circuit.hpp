@@ -9,6 +9,9 @@ namespace kcframe {
 
 using Ints = std::vector<int32_t>;
 using Flags = std::vector<uint8_t>;
+// Wide enough for sums of decimals with all the digits that a double prints.
+using Cost = __int128;
+using Costs = std::vector<Cost>;
 
 // A label is a variable's number, or one of these.
 constexpr int32_t kAnd = -1, kOr = -2;
@@ -22,7 +25,7 @@ struct Circuit {
   Ints labels{kOr, kAnd};
   Ints starts{0, 0, 0};   // node n owns the arcs starts[n] .. starts[n + 1]
   Ints children, values;  // per arc; a decision's values ascend, and one that is absent is false
-  std::vector<int64_t> costs;  // per arc, in a priced circuit only
+  Costs costs;            // per arc, in a priced circuit only
   int32_t root = kTrue;
 
   explicit Circuit(Ints domain_sizes) : sizes(std::move(domain_sizes)), order(sizes.size()) {
