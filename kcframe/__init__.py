@@ -18,26 +18,30 @@ from kcframe._errors import (
 )
 from kcframe._formats.load import load
 from kcframe._lazy import lazy_names as _lazy_names
+from kcframe._model.features import Feature, Group
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.problem import Problem
+from kcframe._model.rules import Rule
 from kcframe._model.sequences import AllDifferent, Automaton
+from kcframe._model.services import provide as _provide
 from kcframe._model.sums import Expression, total
 from kcframe._model.table import Table
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.results import Explanation, Likely, Optimum, Statistics
-from kcframe._queries.services import provide as _provide
 from kcframe._running.limits import run_limited
 
 if TYPE_CHECKING:
     from kcframe._compiling.bottom_up.manager import Diagram, Manager
+    from kcframe._compiling.clauses.blaming import rules_behind
     from kcframe._queries.evaluator import Evaluator
 else:
     __getattr__ = _lazy_names(
         __name__,
         {
             "kcframe._compiling.bottom_up.manager": ["Diagram", "Manager"],
+            "kcframe._compiling.clauses.blaming": ["rules_behind"],
             "kcframe._queries.evaluator": ["Evaluator"],
         },
     )
@@ -56,6 +60,8 @@ __all__ = [
     "Evaluator",
     "Explanation",
     "Expression",
+    "Feature",
+    "Group",
     "InputError",
     "KcframeError",
     "KcframeWarning",
@@ -65,6 +71,7 @@ __all__ = [
     "NoSolutionError",
     "Optimum",
     "Problem",
+    "Rule",
     "Statistics",
     "Table",
     "UnsupportedError",
@@ -74,6 +81,7 @@ __all__ = [
     "compile",
     "count",
     "load",
+    "rules_behind",
     "run_limited",
     "total",
 ]

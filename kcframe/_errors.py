@@ -40,11 +40,12 @@ class KcframeWarning(UserWarning):
 def unknown(kind: str, name: object, valid: Iterable[object]) -> InputError:
     """An error for a wrong name that lists the valid ones, or the nearest if there are many."""
     names = [str(each) for each in valid]
-    if len(names) <= _MOST_LISTED:
-        return InputError(f"unknown {kind} {name!r}; valid: {', '.join(names) or 'none'}")
     import difflib
 
-    nearest = difflib.get_close_matches(str(name), names, n=5) or names[:5]
-    return InputError(
-        f"unknown {kind} {name!r}; the {len(names)} valid ones include {', '.join(nearest)}"
-    )
+    folded = {each.casefold(): each for each in names}
+    nearest = [folded[each] for each in difflib.get_close_matches(str(name).casefold(), folded, 5)]
+    if len(names) <= _MOST_LISTED:
+        hint = f" (did you mean {nearest[0]!r}?)" if nearest and nearest[0] != str(name) else ""
+        return InputError(f"unknown {kind} {name!r}; valid: {', '.join(names) or 'none'}{hint}")
+    listed = ", ".join(nearest or names[:5])
+    return InputError(f"unknown {kind} {name!r}; the {len(names)} valid ones include {listed}")

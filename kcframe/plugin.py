@@ -7,11 +7,12 @@ from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.choosing.compile import compile_with, settings_from
 from kcframe._compiling.clauses.search_task import SearchTask, rows_of
 from kcframe._files.source import Source
-from kcframe._lazy import lazy_names as _lazy_names
+from kcframe._lazy import lazy_names
 from kcframe._model.flat_clauses import flat_clauses, problem_of_clauses
 from kcframe._model.logic import Clause, Formula, Literal
+from kcframe._model.merge import merged as joined
 from kcframe._model.sums import Sum
-from kcframe._model.values import Value
+from kcframe._model.values import Value, spell
 from kcframe._plugins.hooks import API_VERSION, hookimpl
 from kcframe._plugins.offers import (
     Answer,
@@ -27,6 +28,7 @@ from kcframe._plugins.offers import (
     Structure,
     Technique,
     VtreeShape,
+    Writer,
     deferred,
 )
 from kcframe._plugins.registry import backend_of, offers, registered
@@ -55,7 +57,7 @@ if TYPE_CHECKING:
     from kcframe._diagrams.vtree import Vtree
     from kcframe._running.background import Background
 else:
-    __getattr__ = _lazy_names(
+    __getattr__ = lazy_names(
         __name__,
         {
             "kcframe._compiling.bottom_up.manager": ["manager_with"],
@@ -127,6 +129,7 @@ __all__ = [
     "Value",
     "Vtree",
     "VtreeShape",
+    "Writer",
     "backend_of",
     "compile_with",
     "deferred",
@@ -134,6 +137,8 @@ __all__ = [
     "flat_clauses",
     "hookimpl",
     "include_folder",
+    "joined",
+    "lazy_names",
     "manager_with",
     "offers",
     "problem_of_clauses",
@@ -141,5 +146,6 @@ __all__ = [
     "rows_of",
     "seconds_left",
     "settings_from",
+    "spell",
     "within_limits",
 ]

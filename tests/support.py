@@ -18,6 +18,7 @@ DATA = ROOT / "tests" / "data"
 CORPUS = ROOT.parent / "shared" / "corpus"
 HARD = CORPUS.parent / "hard"
 BICYCLE = ROOT / "examples" / "models" / "bicycle.xml"
+RULES = BICYCLE.with_suffix(".rules")
 BOTTOM_UP = ["mdd", "cudd", "sdd"]
 BACKENDS = [*BOTTOM_UP, "ddg"]
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from kcframe import Compiled, Problem, UnsupportedError, Variable
+from kcframe import Compiled, Constraint, Problem, UnsupportedError, Variable
 from kcframe.plugin import Circuit, Literal, Selection, Settings, Solver
 from kcframe_sat._closest import keeping_most
 
@@ -22,6 +23,12 @@ class Searched(Compiled):
         self, masks: Mapping[int, int], shown: Sequence[Variable] | None
     ) -> Selection:
         return _Found(self._solver, masks, self.variables, shown)
+
+    def under(self, rule: Constraint) -> Compiled:
+        narrowed = copy.copy(self)
+        solver = narrowed._solver = self._solver.copy()
+        solver.add_clause([solver.literal_of(rule)])
+        return narrowed
 
     def flatten(self, query: str) -> Circuit:
         raise _refusal(query)

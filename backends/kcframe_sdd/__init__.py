@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from kcframe.plugin import Backend, hookimpl
+from kcframe.plugin import Backend, Writer, deferred, hookimpl
 
 if TYPE_CHECKING:
     from kcframe.plugin import Engine, EngineSpec
@@ -48,3 +48,11 @@ def kcframe_backends() -> list[Backend]:
             schedule="adaptive",
         )
     ]
+
+
+@hookimpl
+def kcframe_writers() -> list[Writer]:
+    """Offer the library's files."""
+    write = deferred(f"{__name__}._writing:write")
+    summary = "an SDD and its vtree, as PySDD reads them"
+    return [Writer("sdd", summary, (".sdd", ".vtree"), write, unavailable=_unavailable)]

@@ -1,4 +1,4 @@
-"""A Boolean Engine on PySDD. It never uses the library's counts, weights or SDD files."""
+"""A Boolean Engine on PySDD. It never uses the library's counts or weights."""
 
 from __future__ import annotations
 

@@ -40,9 +40,9 @@ def problem_in(path: Path) -> kcframe.Problem:
 
 def in_pysdd(compiled: kcframe.Compiled, problem: kcframe.Problem) -> tuple[Any, list[int]]:
     """The `sdd` backend's own diagram, and the library's number for each variable."""
-    diagram: Any = kcframe.Manager(problem, backend="sdd").build(problem)
-    numbers = {v.index: at for at, v in enumerate(diagram._manager.order, start=1)}
-    return diagram._node, [numbers[each.index] for each in compiled.variables]
+    manager = kcframe.Manager(problem, backend="sdd")
+    numbers = {v.index: at for at, v in enumerate(manager.order, start=1)}
+    return manager.build(problem).node, [numbers[each.index] for each in compiled.variables]
 
 
 def weighted(path: Path) -> list[object]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice
 
 import _kcframe_circuit as kernel
 
@@ -141,6 +141,17 @@ def on_top_variables(circuit: Circuit, allowed: Sequence[int]) -> Circuit:
     for index in circuit.top:
         is_top[index] = 1
     return Circuit._wrap(circuit._kernel.project_on_top(is_top, allowed))
+
+
+def within_any(circuit: Circuit, boxes: Iterable[Mapping[int, Container[int]]]) -> Circuit:
+    """Its solutions in these disjoint boxes, each of which keeps some values of some variables."""
+    sizes = circuit.sizes
+    starts = list(accumulate(sizes, initial=0))
+    excluded = [
+        [starts[i] + at for i, kept in box.items() for at in range(sizes[i]) if at not in kept]
+        for box in boxes
+    ]
+    return Circuit._wrap(circuit._smooth.within_any(excluded))
 
 
 def graft(

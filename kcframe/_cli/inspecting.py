@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import sys
 from collections import Counter
 from typing import Any
 
 import click
 
-from kcframe._cli.request import CONFIG, JSON, Request, model_command, rendered
+from kcframe._cli.flags import CONFIG, JSON
+from kcframe._cli.output import emit, rendered
+from kcframe._cli.request import Request, model_command
 from kcframe._model.logic import Constraint, Formula
 from kcframe._plugins.hooks import API_VERSION
 from kcframe._plugins.offers import Answer, Contender, Technique
@@ -114,7 +115,7 @@ def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
     lines += ["failed to load"] * bool(found.failures)
     lines += [f"  {name:<17} {reason}" for name, reason in found.failures.items()]
     lines += [f"disabled: {', '.join(found.disabled)}"] * bool(found.disabled)
-    sys.stdout.buffer.write(rendered(Answer(data, lines), json))
+    emit(rendered(Answer(data, lines), json))
 
 
 COMMANDS = [_info, _plugins]

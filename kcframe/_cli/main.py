@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import os
+import signal
 import sys
 import warnings
+from contextlib import suppress
 from functools import cache
 from typing import NoReturn
 
@@ -13,6 +16,7 @@ import click
 
 from kcframe import __version__
 from kcframe._cli import bench, inspecting, querying, serve, writing
+from kcframe._cli.output import reopen_closed_streams, say
 from kcframe._cli.plugin_commands import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
 from kcframe._plugins.blame import blame_of
@@ -35,25 +39,25 @@ click.version_option(__version__, prog_name="kcframe")(cli)
 
 
 def main() -> NoReturn:
+    reopen_closed_streams()
+    # It may be inherited as ignored, which would lose the children's exit codes.
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     sys.set_int_max_str_digits(0)
     # A run makes millions of objects and hardly any cycles, so collecting would only cost time.
     gc.disable()
     warnings.simplefilter("always", KcframeWarning)
     warnings.showwarning = lambda text, *_: _warn_once(str(text))
     code = _run()
-    sys.stderr.flush()
+    with suppress(OSError):
+        sys.stderr.flush()
     # Tearing the interpreter down would take a tenth of a short run.
     os._exit(code)
-
-
-def _say(message: str) -> None:
-    print(f"kcframe: {message}", file=sys.stderr)
 
 
 @cache
 def _warn_once(text: str) -> None:
     """A technique may run the backend several times."""
-    _say(f"warning: {text}")
+    say(f"warning: {text}")
 
 
 def _run() -> int:
@@ -64,22 +68,26 @@ def _run() -> int:
     except click.exceptions.Exit as leaving:
         return leaving.exit_code
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
         return _BAD_INPUT
     except KeyboardInterrupt:
-        _say("interrupted")
+        say("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:
         pass  # Whoever reads the output has all that they want.
     except KcframeError as error:
-        _say(f"error: {error}")
+        say(f"error: {error}")
         if type(error) is KcframeError:
             return _FAILED
         return _LIMIT if isinstance(error, LimitError) else _BAD_INPUT
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            say(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
+            return _BAD_INPUT
         if sys.flags.dev_mode:
             raise
         what = f"error {blame}" if (blame := blame_of(error)) else "internal error"
-        _say(f"{what}: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
+        say(f"{what}: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
         return _FAILED
     return _ANSWERED

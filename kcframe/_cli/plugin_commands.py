@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import click
 
-from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
-from kcframe._cli.writing import checked_target
+from kcframe._cli.flags import ASSUME, COSTS, flag
+from kcframe._cli.request import Request, model_command
+from kcframe._cli.writing import check_targets
 from kcframe._compiling.choosing.checks import completed
+from kcframe._errors import InputError
 from kcframe._plugins.offers import Answer, Command, Option
 from kcframe._plugins.options import check_range
 from kcframe._plugins.registry import registry
@@ -16,13 +18,17 @@ class Commands(click.Group):
     """Looks among the plugins only for a name that is not built in, and for the help."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({*self.commands, *(offer.name for offer in registry().all(Command))})
+        return sorted({*self.commands, *_offered()})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.commands:
             return self.commands[cmd_name]
-        offers = {offer.name: offer for offer in registry().all(Command)}
+        offers = _offered()
         return _as_click(offers[cmd_name]) if cmd_name in offers else None
+
+
+def _offered() -> dict[str, Command]:
+    return {offer.name: offer for offer in registry().all(Command) if " " not in offer.name}
 
 
 def _as_click(offer: Command) -> click.Command:
@@ -31,12 +37,16 @@ def _as_click(offer: Command) -> click.Command:
         flags = {option.name: request.flags[option.name] for option in offer.flags}
         for option in offer.flags:
             check_range(option, _long(option), flags[option.name])
-        if flags.get("output"):
-            checked_target(request)
+        check_targets(request, flags.get("output"))
+        if offer.compares:
+            if len(paths := request.flags["model"]) != 2:
+                raise InputError(f"{offer.name} takes two models, not {len(paths)}")
+            request.flags["model"] = paths[:1]
+            flags["other"] = request.loaded(paths[1])
         return offer.run(request.model, request.assumptions, completed(request.settings), flags)
 
     answer.__doc__ = offer.summary
-    own = [*map(_flag, offer.flags), ASSUME, *[COSTS] * offer.takes_costs]
+    own = [*map(_flag, offer.flags), *[ASSUME] * (not offer.compares), *[COSTS] * offer.takes_costs]
     return model_command(offer.name, *own, advice=None)(answer)
 
 

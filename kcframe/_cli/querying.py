@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Context
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 import click
 
-from kcframe._cli.request import ASSUME, COSTS, Request, flag, model_command
+from kcframe._cli.flags import ASSUME, COSTS, WEIGHTS, flag
+from kcframe._cli.request import Request, model_command
+from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.counting import TO_TRY
-from kcframe._errors import InputError, NoSolutionError
+from kcframe._errors import InputError, NoSolutionError, UnsupportedError
 from kcframe._formats.readers.tokens import number
+from kcframe._model.problem import Problem
+from kcframe._model.rules import Rule
 from kcframe._model.values import Exact, Value, json_number, spell
-from kcframe._plugins.offers import Answer
+from kcframe._plugins.offers import Answer, Command
+from kcframe._plugins.registry import registry
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import spelled
 from kcframe._queries.results import Solution
 from kcframe._settings import Asked
 
+_ALL = 1 << 62
 _PROJECT = flag(
     "--project", multiple=True, metavar="NAMES", help="Look only at these variables: a,b,c."
 )
+_BUDGET = flag("--budget", metavar="COST", help="Only solutions that cost at most this.")
 
 
 def _how_many(default: int | None, help: str) -> click.Option:
@@ -40,10 +47,20 @@ def _check_costs(request: Request) -> None:
         raise InputError("the model has no costs; give some with --costs or --cost-attribute")
 
 
+def _budget(request: Request) -> Exact | None:
+    if request.flags["budget"] is None:
+        return None
+    _check_costs(request)
+    return number(request.flags["budget"])
+
+
 @model_command(
     "count",
     ASSUME,
     _PROJECT,
+    WEIGHTS,
+    COSTS,
+    _BUDGET,
     flag(
         "--weighted-only", is_flag=True, help="Skip the unweighted count, which can take as long."
     ),
@@ -56,7 +73,13 @@ def _count(request: Request) -> Answer:
     wanted: list[Asked] = ["count", "weight"] if problem.has_weights else ["count"]
     if flags["weighted_only"] or (flags["competition"] and problem.has_weights):
         wanted = ["weight"]
-    numbers = dict(zip(wanted, request.totals(wanted), strict=True))
+    if (budget := _budget(request)) is None:
+        totals = request.totals(wanted)
+    elif "weight" in wanted:
+        raise UnsupportedError("a weighted count cannot have a budget")
+    else:
+        totals = [request.compiled.count(request.assumptions, over=request.over, budget=budget)]
+    numbers = dict(zip(wanted, totals, strict=True))
     projected = request.over is not None or problem.projection is not None
     data: dict[str, Any] = {"count": str(numbers["count"])} if "count" in numbers else {}
     data |= {"projected": projected, "backend": request.backend}
@@ -74,9 +97,15 @@ def _count(request: Request) -> Answer:
 
 
 def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool) -> list[str]:
-    logarithm = (
-        math.log10(abs(result.numerator)) - math.log10(result.denominator) if result else -math.inf
+    # Near 1, the digits that are wanted come after many zeros.
+    near_one = (
+        result.denominator.bit_length()
+        - abs(abs(result.numerator) - result.denominator).bit_length()
     )
+    digits = Context(30 + max(0, near_one) // 3, Emin=-(10**9), Emax=10**9)
+    ratio = digits.divide(abs(result.numerator), result.denominator)
+    precise = Context(15, Emin=-(10**9)).log10(ratio)
+    logarithm = float(precise) if not precise or abs(precise) > 1e-300 else precise
     exact = f"frac {result.numerator}/{result.denominator}" if weighted else f"int {result}"
     return [
         "s SATISFIABLE" if solvable else "s UNSATISFIABLE",
@@ -90,7 +119,8 @@ def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool)
     "domains",
     ASSUME,
     COSTS,
-    flag("--budget", metavar="COST", help="Only values of a solution that costs at most this."),
+    WEIGHTS,
+    _BUDGET,
     flag(
         "--show",
         type=click.Choice(["counts", "probabilities", "costs"]),
@@ -99,9 +129,8 @@ def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool)
 )
 def _domains(request: Request) -> Answer:
     """List the values that still lead to a solution."""
-    show, budget = request.flags["show"], request.flags["budget"]
-    most = None if budget is None else number(budget)
-    if most is not None or show == "costs":
+    show, most = request.flags["show"], _budget(request)
+    if show == "costs":
         _check_costs(request)
     assume = request.assumptions
     if show or most is not None:
@@ -137,44 +166,88 @@ def _domains(request: Request) -> Answer:
 
 @model_command(
     "optimize",
+    _how_many(None, "List so many, the best first."),
     ASSUME,
     COSTS,
+    WEIGHTS,
     flag(
         "--maximize/--minimize",
         default=None,
         help="By default, as the model says; else the cheapest.",
     ),
+    flag("--most-probable", is_flag=True, help="Rank by weight, and not by cost."),
 )
 def _optimize(request: Request) -> Answer:
-    """Find the cheapest or dearest solution."""
-    _check_costs(request)
-    try:
-        best = request.compiled.optimize(request.assumptions, maximize=request.flags["maximize"])
-    except NoSolutionError:
-        return Answer({"cost": None, "assignment": None}, ["no solution"])
-    cost = json_number(best.cost)
-    data = {"cost": cost, "exact_cost": str(best.cost), "assignment": best.assignment}
-    return Answer(data, [f"cost: {cost}", *map(spelled, best.assignment.items())])
+    """Find the cheapest, the dearest or the most probable solutions."""
+    flags, assume = request.flags, request.assumptions
+    ranked: Iterator[dict[str, Any]]
+    if not flags["most_probable"]:
+        _check_costs(request)
+        keys, by_cost = (
+            ("cost", "assignment"),
+            request.compiled.by_cost(assume, maximize=flags["maximize"]),
+        )
+        ranked = (
+            {"cost": json_number(e.cost), "exact_cost": str(e.cost), "assignment": e.assignment}
+            for e in by_cost
+        )
+    elif flags["maximize"] is not None or flags["costs"]:
+        raise InputError("--most-probable goes by weights, so it takes no costs or direction")
+    else:
+        keys, by_weight = ("probability", "assignment"), request.compiled.by_probability(assume)
+        ranked = (
+            {"probability": str(e.probability), "weight": str(e.weight), "assignment": e.assignment}
+            for e in by_weight
+        )
+
+    def figure(entry: dict[str, Any]) -> str:
+        text = entry["cost"] if "cost" in entry else _decimal(Fraction(entry["probability"]))
+        return f"{keys[0]}: {text}"
+
+    best = list(islice(ranked, 1 if flags["n"] is None else min(flags["n"], _ALL)))
+    data = dict(best[0]) if best else dict.fromkeys(keys)
+    if flags["n"] is None:
+        lines = [line for e in best for line in (figure(e), *map(spelled, e["assignment"].items()))]
+    else:
+        data["best"], lines = best, [f"{figure(e)}  {_in_one_line(e['assignment'])}" for e in best]
+    return Answer(data, lines or ["no solution"] * (flags["n"] != 0))
+
+
+def _in_one_line(solution: Solution) -> str:
+    return " ".join(map(spelled, solution.items()))
 
 
 def _listing(solutions: list[Solution]) -> Answer:
-    return Answer(
-        {"models": solutions}, [" ".join(map(spelled, each.items())) for each in solutions]
-    )
+    return Answer({"models": solutions}, list(map(_in_one_line, solutions)))
 
 
 @model_command(
     "sample",
-    _how_many(1, "How many to draw; 1 by default."),
+    _how_many(None, "How many to draw, 1 by default; with --t-wise, the most to list."),
     ASSUME,
     _PROJECT,
+    WEIGHTS,
     flag("--uniform", is_flag=True, help="Ignore the model's weights."),
+    flag(
+        "--t-wise",
+        type=click.IntRange(1, 3),
+        metavar="T",
+        help="Few solutions that have every possible combination of T values.",
+    ),
 )
 def _sample(request: Request) -> Answer:
     """Draw random solutions: by weight if the model has weights, else uniformly."""
+    flags = request.flags
+    if flags["t_wise"]:
+        if flags["weights"] or flags["uniform"]:
+            raise InputError("--t-wise does not draw at random, so it takes no weights")
+        own = {"t": flags["t_wise"], "most": flags["n"], "over": request.over}
+        covering = registry().get(Command, "sample --t-wise")
+        answer = covering.run(request.model, request.assumptions, completed(request.settings), own)
+        return Answer(answer.data, [*_listing(answer.data["models"]).lines, *answer.lines])
     try:
         solutions = request.compiled.sample(
-            request.flags["n"],
+            1 if flags["n"] is None else flags["n"],
             request.assumptions,
             seed=request.settings.seed,
             weighted=not request.flags["uniform"],
@@ -186,33 +259,50 @@ def _sample(request: Request) -> Answer:
 
 
 @model_command(
-    "enumerate", _how_many(10, "How many to list at most; 10 by default."), ASSUME, _PROJECT
+    "enumerate",
+    _how_many(10, "How many to list at most; 10 by default."),
+    ASSUME,
+    _PROJECT,
+    COSTS,
+    _BUDGET,
 )
 def _enumerate(request: Request) -> Answer:
     """List distinct solutions."""
-    most = min(request.flags["n"], 1 << 62)
+    most, budget = min(request.flags["n"], _ALL), _budget(request)
 
     def some(form: Compiled) -> list[Solution]:
-        return list(islice(form.solutions(request.assumptions, over=request.over), most))
+        within = {} if budget is None else {"budget": budget}
+        return list(islice(form.solutions(request.assumptions, over=request.over, **within), most))
 
-    return _listing(request.first_answer(some))
+    return _listing(request.first_answer(some) if budget is None else some(request.compiled))
 
 
 @model_command("explain", ASSUME)
 def _explain(request: Request) -> Answer:
-    """Say which assumptions conflict, and the fewest to give up."""
+    """Say which assumptions conflict, the rules behind that, and the fewest to give up."""
     explanation = request.first_answer(lambda form: form.explain(request.assumptions))
-    as_given = dict(zip(request.assumptions, request.flags["assume"], strict=True))
-    conflict = [as_given[choice] for choice in explanation.conflict]
-    relaxation = explanation.relaxation and [as_given[choice] for choice in explanation.relaxation]
+    conflict = [request.choices[choice] for choice in explanation.conflict]
+    given_up = explanation.relaxation
+    relaxation = None if given_up is None else [request.choices[choice] for choice in given_up]
+    model, rules = request.model, list[Rule]()
+    has_rules = isinstance(model, Problem) or model.source is not None
     if explanation.consistent:
         lines = ["no conflict: the assumptions have a solution"]
-    elif relaxation is None:
-        lines = ["the model has no solution, whatever is assumed"]
+    elif relaxation is not None:
+        lines = [f"conflict: {', '.join(conflict)}", f"give up: {', '.join(relaxation)}"]
+    elif len(request.choices) < len(set(request.flags["assume"])):
+        lines = ["there is no solution under the rules that were assumed"]
     else:
-        lines = [f"conflict: {', '.join(conflict)}", f"give up: {', '.join(map(str, relaxation))}"]
+        lines = ["the model has no solution, whatever is assumed"]
+    if has_rules and not explanation.consistent:
+        from kcframe._compiling.clauses.blaming import rules_behind
+
+        rules = rules_behind(model, explanation.conflict) or []
+        lines += [*["because of:"] * bool(rules), *(f"  {each}" for each in rules)]
     data = {"consistent": explanation.consistent, "conflict": conflict, "relaxation": relaxation}
-    return Answer(data, lines)
+    return Answer(
+        data | {"rules": [each.as_json() for each in rules] if has_rules else None}, lines
+    )
 
 
 COMMANDS = [_count, _domains, _optimize, _sample, _enumerate, _explain]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -13,19 +12,18 @@ from typing import Any, TypeVar
 
 import click
 
+from kcframe._cli.assumptions import assumed
+from kcframe._cli.flags import model_parameters
+from kcframe._cli.output import emit, rendered, say
 from kcframe._cli.progress import progress_bar
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import TO_TRY, compile_projection, compile_with
 from kcframe._compiling.choosing.counting import totals
 from kcframe._compiling.choosing.searching import first_answer
 from kcframe._compiling.choosing.unheeded import warn_of_idle_options
-from kcframe._errors import InputError
 from kcframe._files.writing import write_atomically
 from kcframe._formats.load import load
-from kcframe._model.assembly import (
-    drop_costs,
-)
-from kcframe._model.merge import copy_costs, merged
+from kcframe._model.logic import Constraint
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 from kcframe._plugins.blame import blaming_plugins
@@ -38,56 +36,6 @@ from kcframe._running.limits import advising, run_limited
 from kcframe._settings import Asked, Settings, resolve
 
 T = TypeVar("T")
-
-
-def rendered(answer: Answer, as_json: bool) -> bytes:
-    lines = [json.dumps(answer.data)] if as_json else answer.lines
-    # An ASCII locale is nearly always one that was never set.
-    encoding = "utf-8" if sys.stdout.encoding.lower() == "ascii" else sys.stdout.encoding
-    return "".join(f"{line}\n" for line in lines).encode(encoding, "backslashreplace")
-
-
-def flag(*names: str, help: str, **details: Any) -> click.Option:
-    return click.Option(names, help=help, **details)
-
-
-JSON = flag("--json", is_flag=True, help="Print one JSON object.")
-ASSUME = flag(
-    "--assume", multiple=True, metavar="NAME=VALUE", help="Fix a value, or allow several: a|b."
-)
-COSTS = flag("--costs", metavar="FILE", help="Take the costs from this file.")
-CONFIG = [
-    flag("--config", metavar="FILE", help="Read settings from here, not from ./kcframe.toml."),
-    flag("--disable", multiple=True, metavar="PLUGIN", help="Do not load this plugin."),
-]
-_READING = [
-    flag("--format", metavar="NAME", help="The files' format, if the content does not tell."),
-    flag("--encoding", metavar="NAME", help="The code page of text that is not Unicode."),
-    flag("--cost-attribute", metavar="NAME", help="The UVL attribute that is a feature's cost."),
-    flag(
-        "--variable-count",
-        type=click.IntRange(0),
-        metavar="N",
-        help="How many variables a d4 file has.",
-    ),
-    *CONFIG,
-    flag("--timeout", metavar="SECONDS", help="Stop after this long."),
-    flag("--memory", metavar="SIZE", help="Stop at this much memory, such as 4G."),
-]
-_COMPILING = [
-    flag("--backend", metavar="NAME", help="auto, or one that `kcframe plugins` lists."),
-    flag("--with", "techniques", multiple=True, metavar="TECHNIQUE", help="Apply a technique."),
-    flag("--order", metavar="NAME", help="The variable order, or file:PATH."),
-    flag("--vtree", metavar="NAME", help="The vtree's shape, or file:PATH."),
-    flag("--schedule", metavar="NAME", help="The order in which diagrams are combined."),
-    flag("--reorder/--no-reorder", default=None, help="Improve the order or vtree as it goes."),
-    flag(
-        "--simplify/--no-simplify", default=None, help="Remove units and equivalences, split parts."
-    ),
-    flag("--set", multiple=True, metavar="OPTION=VALUE", help="A plugin's option: ddg.fbdd=true."),
-    flag("--threads", metavar="N", help="How many cores to keep busy; by default all."),
-    flag("--seed", metavar="N", help="Seed for every random choice."),
-]
 
 
 class Request:
@@ -104,23 +52,30 @@ class Request:
         options["trace"] = bool(flags.get("trace") or flags.get("trace_plot"))
         self.settings = resolve(options | {"config": flags["config"]})
 
+    def loaded(self, *paths: str) -> Problem | Compiled:
+        names = "format", "encoding", "cost_attribute", "variable_count", "costs", "weights"
+        given: dict[str, Any] = {name: self.flags.get(name) for name in names}
+        return load(*paths, **given)
+
     @cached_property
-    def model(self) -> Problem | Compiled:
-        flags = self.flags
+    def _as_read(self) -> tuple[Problem | Compiled, dict[str, Choice | Constraint]]:
         # A misspelt setting should not wait for a large file.
         completed(self.settings)
         warn_of_idle_options(self.settings, [self.command])
-        names = "format", "encoding", "cost_attribute", "variable_count"
-        model = load(*flags["model"], **{name: flags[name] for name in names})
-        if flags.get("costs") is None:
-            return model
-        costs = load(flags["costs"], encoding=flags["encoding"])
-        try:
-            if not isinstance(costs, Problem) or not costs.has_costs:
-                raise InputError("the file has no costs")
-            return model.with_costs(costs) if isinstance(model, Compiled) else _priced(model, costs)
-        except InputError as error:
-            raise InputError(f"{flags['costs']}: {error}") from None
+        model = self.loaded(*self.flags["model"])
+        problem = model if isinstance(model, Problem) else model.problem
+        return model, {text: assumed(problem, text) for text in self.flags.get("assume", ())}
+
+    @cached_property
+    def model(self) -> Problem | Compiled:
+        """With the assumptions that are rules."""
+        model, assumptions = self._as_read
+        for rule in (each for each in assumptions.values() if isinstance(each, Constraint)):
+            if isinstance(model, Problem):
+                model.add(rule)
+            else:
+                model &= rule
+        return model
 
     @property
     def problem(self) -> Problem:
@@ -128,8 +83,13 @@ class Request:
         return self.model if isinstance(self.model, Problem) else self.model.problem
 
     @cached_property
+    def choices(self) -> dict[Choice, str]:
+        """The other assumptions, each with its text."""
+        return {e: text for text, e in self._as_read[1].items() if not isinstance(e, Constraint)}
+
+    @cached_property
     def assumptions(self) -> list[Choice]:
-        return [_choice(self.problem, text) for text in self.flags.get("assume", ())]
+        return list(self.choices)
 
     @cached_property
     def over(self) -> list[str] | None:
@@ -167,35 +127,6 @@ class Request:
         return numbers
 
 
-def _priced(problem: Problem, costs: Problem) -> Problem:
-    for variable in costs.variables:
-        problem[variable.name]
-    drop_costs(problem)
-    problem.maximize = costs.maximize
-    if costs.constraints:
-        return merged([problem, costs])
-    copy_costs(costs, problem)
-    return problem
-
-
-def _choice(problem: Problem, text: str) -> Choice:
-    """Names and values may hold "=" and "|" themselves, so the model decides where to cut."""
-    cuts = [at for at, sign in enumerate(text) if sign == "="]
-    if not cuts:
-        raise InputError(f"--assume needs NAME=VALUE, not {text!r}")
-    cut = next((at for at in reversed(cuts) if text[:at] in problem), cuts[0])
-    variable = problem[text[:cut] if text[:cut] in problem else text[:cut].strip()]
-    word = text[cut + 1 :]
-    if "|" in word and word not in variable.values:
-        return variable.name, tuple(map(variable._parse, word.split("|")))
-    return variable.name, variable._parse(word)
-
-
-def model_parameters(*own: click.Option, compiles: bool = True) -> list[click.Parameter]:
-    model = click.Argument(["model"], nargs=-1, required=True)
-    return [model, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
-
-
 def quietly(work: Callable[[], T]) -> T:
     """For a child process: whatever a native library prints must not pass for a result."""
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -217,7 +148,7 @@ def _supervised(request: Request, work: Callable[[], T]) -> T:
             with_backend, timeout=settings.timeout, memory=settings.memory
         )
     if backend and settings.backend == "auto" and sys.stderr.isatty():
-        print(f"kcframe: auto chose {backend}", file=sys.stderr)
+        say(f"auto chose {backend}")
     return result
 
 
@@ -236,7 +167,7 @@ def model_command(
                 output, files = _supervised(request, work)
             for path, content in files.items():
                 write_atomically(path, content)
-            sys.stdout.buffer.write(output)
+            emit(output)
 
         parameters = model_parameters(*own, compiles=compiles)
         return click.Command(name, callback=run, params=parameters, help=answer.__doc__)

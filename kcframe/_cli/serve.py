@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import os
-import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,11 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from kcframe._cli.flags import COSTS, flag, model_parameters
+from kcframe._cli.output import emit, rendered
 from kcframe._cli.progress import progress_bar
-from kcframe._cli.request import COSTS, Request, flag, model_parameters, quietly, rendered
+from kcframe._cli.request import Request, quietly
 from kcframe._compiling.choosing.candidates import searcher
-from kcframe._compiling.choosing.compile import compile_with
+from kcframe._compiling.choosing.compile import compile_with, keeping_rules
 from kcframe._errors import InputError, KcframeError, KcframeWarning, UnsupportedError
+from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
@@ -56,7 +58,11 @@ def _serve(**flags: Any) -> None:
         compiled = compile_with(request.model, replace(request.settings, backend=backend))
         # A form that cannot be configured should say so now, and not in the browser.
         Answers(compiled, title).try_out()
-        return compiled
+        return (
+            keeping_rules(compiled, request.model)
+            if isinstance(request.model, Problem)
+            else compiled
+        )
 
     with (
         disabling(request.settings.disable),
@@ -73,8 +79,7 @@ def _serve(**flags: Any) -> None:
         else:
             race.__exit__()
         url = address_of(socket)
-        sys.stdout.buffer.write(rendered(Answer({"url": url}, [url]), flags["json"]))
-        sys.stdout.flush()
+        emit(rendered(Answer({"url": url}, [url]), flags["json"]))
         gc.enable()
         serve(answers, socket)
 

@@ -1,4 +1,4 @@
-"""The commands that write a compiled model out: compile, export and draw."""
+"""The commands that write a model out: compile, convert, export and draw."""
 
 from __future__ import annotations
 
@@ -7,26 +7,35 @@ import os
 import click
 
 from kcframe._cli import trace
-from kcframe._cli.request import COSTS, Request, flag, model_command
-from kcframe._errors import InputError
+from kcframe._cli.flags import COSTS, WEIGHTS, flag
+from kcframe._cli.request import Request, model_command
+from kcframe._compiling.choosing.checks import completed
+from kcframe._compiling.choosing.compile import RULES_AND_PROJECTION, keeping_rules
+from kcframe._errors import InputError, UnsupportedError
+from kcframe._files.writing import check_writable
+from kcframe._model.services import services
 from kcframe._plugins.offers import Answer
+from kcframe._queries.compiled import Compiled
 
 
 def _output(help: str) -> click.Option:
     return flag("-o", "--output", metavar="FILE", help=help)
 
 
-def checked_target(request: Request, name: str = "output") -> str | None:
-    """A path to write to, checked before the work that it would waste."""
-    path: str | None = request.flags[name]
-    if path is None or not os.path.exists(path):
-        if path is not None and not os.path.isdir(os.path.dirname(path) or "."):
-            raise InputError(f"cannot write {path}: there is no such folder")
-        return path
-    inputs = filter(None, (*request.flags["model"], request.flags.get("costs")))
-    if any(os.path.exists(each) and os.path.samefile(each, path) for each in inputs):
-        raise InputError(f"cannot write {path}: it is an input")
-    return path
+def check_targets(request: Request, *paths: str | None) -> None:
+    """The paths to write to, before the work that a bad one would waste."""
+    flags, settings = request.flags, request.settings
+    named = (each.partition("file:")[2] for each in (settings.order, settings.vtree) if each)
+    given = (flags.get(each) for each in ("costs", "weights", "config"))
+    inputs = [each for each in (*flags["model"], *given, *named) if each and os.path.exists(each)]
+    taken = set()
+    for path in filter(None, paths):
+        check_writable(path)
+        if os.path.exists(path) and any(os.path.samefile(each, path) for each in inputs):
+            raise InputError(f"cannot write {path}: it is an input")
+        if os.path.realpath(path) in taken and (os.path.isfile(path) or not os.path.exists(path)):
+            raise InputError(f"cannot write {path}: it is named for two outputs")
+        taken.add(os.path.realpath(path))
 
 
 def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
@@ -39,6 +48,8 @@ def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
     "compile",
     _output("Save the compiled model, as a .kcd file."),
     COSTS,
+    WEIGHTS,
+    flag("--keep-rules", is_flag=True, help="Save the rules too, for explain, analyze and serve."),
     flag(
         "--project",
         multiple=True,
@@ -54,11 +65,14 @@ def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
 )
 def _compile(request: Request) -> Answer:
     """Compile a model, and report its size and count."""
-    output, table, plot = (
-        checked_target(request, name) for name in ("output", "trace", "trace_plot")
-    )
+    output, table, plot = (request.flags[name] for name in ("output", "trace", "trace_plot"))
+    check_targets(request, output, table, plot)
+    if request.flags["keep_rules"] and request.flags["project"]:
+        raise InputError(RULES_AND_PROJECTION)
     draw_trace = trace.plotter(plot) if plot else None
     compiled = request.compiled
+    if request.flags["keep_rules"]:
+        keeping_rules(compiled, request.model)
     statistics = compiled.statistics
     data = {
         "count": str(compiled.count()) if compiled.exact else None,
@@ -84,20 +98,51 @@ def _compile(request: Request) -> Answer:
 
 
 @model_command(
+    "convert",
+    flag(
+        "-o", "--output", metavar="FILE", required=True, help="A .rules, .xml, .cnf or .kcd file."
+    ),
+    COSTS,
+    WEIGHTS,
+    compiles=False,
+    advice=None,
+)
+def _convert(request: Request) -> Answer:
+    """Write the model's rules in another format, without compiling."""
+    from kcframe._formats.writers.convert import format_of
+
+    format_of(path := request.flags["output"])
+    check_targets(request, path)
+    model = request.model
+    if isinstance(model, Compiled):
+        if model.source is None:
+            raise UnsupportedError("the compiled model has not kept its rules; `export` writes it")
+        model = model.problem.with_constraints(model.source.constraints)
+    return Answer({"output": path}, [], {path: services().written(model, path)})
+
+
+@model_command(
     "export",
     _output("Write here, not to standard output."),
     flag(
-        "--to",
-        type=click.Choice(["nnf", "dimacs"]),
-        help="By default nnf, or dimacs for .cnf and .dimacs.",
+        "--to", metavar="FORMAT", help="nnf, dimacs or sdd; by default, as the file's ending says."
     ),
 )
 def _export(request: Request) -> Answer:
-    """Write the compiled model as c2d NNF or as DIMACS CNF."""
-    path = checked_target(request)
-    by_ending = "dimacs" if (path or "").lower().endswith((".cnf", ".dimacs")) else "nnf"
-    format = request.flags["to"] or by_ending
-    return _text_or_file(path, format, request.compiled.export(format).encode())
+    """Write the compiled model as c2d NNF, as DIMACS CNF, or as an SDD with its vtree."""
+    from kcframe._formats.writers.export import format_for, writer_of
+
+    path = request.flags["output"]
+    format = format_for(path, request.flags["to"])
+    if (writer := writer_of(format)) is None:
+        check_targets(request, path)
+        return _text_or_file(path, format, request.compiled.export(format).encode())
+    if path is None:
+        raise InputError(f"the format {format} has several files, so name the first with -o")
+    paths = [path, *(os.path.splitext(path)[0] + each for each in writer.endings[1:])]
+    check_targets(request, *paths)
+    texts = writer.write(request.model, completed(request.settings))
+    return Answer({"output": path}, [], dict(zip(paths, map(str.encode, texts), strict=True)))
 
 
 @model_command(
@@ -114,9 +159,9 @@ def _draw(request: Request) -> Answer:
     """Draw the compiled model."""
     from kcframe._formats.writers.drawing import drawn, picture_format
 
-    path = checked_target(request)
+    check_targets(request, path := request.flags["output"])
     format = "dot" if path is None else picture_format(path)
     return _text_or_file(path, "dot", drawn(request.compiled, format, request.flags["max_nodes"]))
 
 
-COMMANDS = [_compile, _export, _draw]
+COMMANDS = [_compile, _convert, _export, _draw]

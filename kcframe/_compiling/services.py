@@ -1,4 +1,4 @@
-"""What a compiled model needs of the formats and of compiling, each imported on first use."""
+"""What models need of the formats and of compiling, each imported on first use."""
 
 from __future__ import annotations
 
@@ -6,11 +6,34 @@ from collections.abc import Collection, Sequence
 
 from kcframe._circuit.circuit import Circuit
 from kcframe._files.writing import PathLike
+from kcframe._model.logic import Constraint
+from kcframe._model.problem import Problem
 from kcframe._model.variable import Variable
 from kcframe._queries.compiled import Compiled
 
 
 class UpperLayers:
+    def worded(self, constraint: Constraint) -> str:
+        from kcframe._formats.writers.rules import worded
+
+        return worded(constraint)
+
+    def parsed(self, problem: Problem, text: str) -> Constraint:
+        from kcframe._formats.readers.rules import rule_from
+
+        return rule_from(problem, text)
+
+    def written(self, problem: Problem, path: PathLike) -> bytes:
+        from kcframe._compiling.clauses.solver_task import SolverTask
+        from kcframe._formats.writers.convert import written
+
+        return written(problem, path, SolverTask)
+
+    def conjoined(self, compiled: Compiled, rule: Constraint) -> Circuit:
+        from kcframe._compiling.bottom_up.conjoining import conjoined
+
+        return conjoined(compiled, rule)
+
     def serialised(self, compiled: Compiled) -> bytes:
         from kcframe._formats.saved import serialised
 

@@ -10,12 +10,18 @@ import sys
 import unicodedata
 import warnings
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from kcframe._errors import InputError, KcframeWarning
 from kcframe._files.writing import PathLike
+
+if TYPE_CHECKING:
+    from kcframe._files.archive import Archive
+    from kcframe._model.variable import Variable
 
 MAX_BYTES = 512 << 20
 
@@ -42,6 +48,8 @@ class ReadOptions:
     encoding: str | None = None
     cost_attribute: str | None = None
     variable_count: int | None = None
+    known: Sequence[Variable] = ()
+    """The variables of the files that come before it in one model."""
 
 
 class Source:
@@ -52,6 +60,15 @@ class Source:
         """The path as the user gave it."""
         self.options = options or ReadOptions()
         self.data = self._decompressed(data)
+        self._archive: Archive | None = None
+        if self.data.startswith(b"PK\x03\x04"):
+            from kcframe._files.archive import Archive
+
+            archive = Archive(self.data, MAX_BYTES, self.error)
+            if not archive.is_workbook:
+                self._archive, self._member = archive, archive.model()
+                self.name = f"{name}/{self._member}"
+                self.data = self._decompressed(archive.read(self._member))
 
     @classmethod
     def open(cls, path: PathLike, options: ReadOptions | None = None) -> Source:
@@ -63,6 +80,16 @@ class Source:
                 return cls(str(path), stream.read(MAX_BYTES + 1), options)
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+    def beside(self, *parts: str) -> Source:
+        """Another file that this one refers to, from the same folder or archive."""
+        path = os.path.join(os.path.dirname(self.name), *parts)
+        if self._archive is None:
+            return Source.open(path, self.options)
+        member = "/".join([*self._member.split("/")[:-1], *parts])
+        other = Source(path, self._archive.read(member), self.options)
+        other._archive, other._member = self._archive, member
+        return other
 
     @property
     def ending(self) -> str:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 from kcframe._errors import InputError
 from kcframe._files.source import ReadOptions, Source
 from kcframe._files.writing import PathLike
+from kcframe._formats.readers.tokens import budget_for
+from kcframe._model.assembly import left_out
 from kcframe._model.merge import merged
 from kcframe._model.problem import Problem
 from kcframe._plugins.blame import blaming_plugins
@@ -12,6 +17,12 @@ from kcframe._plugins.offers import Reader
 from kcframe._plugins.registry import offers, registry
 from kcframe._queries.compiled import Compiled
 from kcframe._running import progress
+
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "perhaps an old .xls workbook; save it as .xlsx or CSV",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
+    b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
+}
 
 
 def load(
@@ -21,29 +32,52 @@ def load(
     encoding: str | None = None,
     cost_attribute: str | None = None,
     variable_count: int | None = None,
+    costs: PathLike | None = None,
+    weights: PathLike | None = None,
 ) -> Problem | Compiled:
     """Read a model; "-" is standard input. A .kcd or NNF file gives a Compiled.
 
     Several files form one problem, with variables matched by name. The format is found from the
     content unless `format` names it. `encoding` is for text that is not Unicode, `cost_attribute`
     names the UVL attribute that is a feature's cost, and `variable_count` is for d4's files.
+    `costs` names a sheet or a model whose costs replace the model's own, and `weights` one whose
+    weights replace those of the variables that it lists.
     """
     options = ReadOptions(
         encoding=encoding, cost_attribute=cost_attribute, variable_count=variable_count
     )
     progress.report("reading")
-    models = [read(Source.open(each, options), format) for each in (path, *more)]
+    models: list[Problem | Compiled] = []
+    files = []
+    for each in path, *more:
+        known = [variable for model in models for variable in model.variables]
+        source = Source.open(each, replace(options, known=known))
+        models.append(read(source, format))
+        files.append(source.name)
     problems = [model for model in models if isinstance(model, Problem)]
     if more and len(problems) < len(models):
         raise InputError("a compiled model cannot be joined with other files")
-    model = merged(problems) if more else models[0]
+    model = merged(problems, files) if more else models[0]
+    for problem in problems:
+        # A column of only * leaves its variable to another file.
+        for name in left_out(problem) if problem._open_domains else ():
+            (model if isinstance(model, Problem) else problem)[name]
     if cost_attribute and not (isinstance(model, Problem) and model.has_costs):
         raise InputError(f"{path}: no feature has the attribute {cost_attribute!r}")
+    if costs is None and weights is None:
+        return model
+    from kcframe._formats.figures import is_json, with_costs, with_weights
+
+    for given, apply in (costs, with_costs), (weights, with_weights):
+        if given is not None:
+            source = Source.open(given, ReadOptions(encoding=encoding))
+            is_sheet = is_json(source) or _recognised(source).name in ("csv", "xlsx")
+            model = apply(model, source, None if is_sheet else read(source, None))
     return model
 
 
 def read(source: Source, format: str | None) -> Problem | Compiled:
-    with blaming_plugins():
+    with blaming_plugins(), budget_for(len(source.data)):
         reader = registry().get(Reader, format) if format else _recognised(source)
         model = reader.read(source)
     texts = [variable.name for variable in model.variables]
@@ -66,7 +100,16 @@ def _recognised(source: Source) -> Reader:
             best, confidence = reader, score
         if confidence >= 1:
             break
+    if confidence < 1 and _is_binary(source) and (best is None or best.name != "kcd"):
+        kinds = (kind for start, kind in _BINARY.items() if source.data.startswith(start))
+        raise source.error(f"this is a binary file, {next(kinds, 'of no format that is known')}")
     if best is None:
         names = ", ".join(reader.name for reader in readers)
         raise source.error(f"the format is not recognised; name it with --format: {names}", 1)
     return best
+
+
+def _is_binary(source: Source) -> bool:
+    head = source.text[:4096]
+    odd = len(re.findall("[\0-\x08\x0e-\x19\x1c-\x1f]", head))
+    return "\0" in head or head.startswith("%PDF-") or odd * 50 > len(head)

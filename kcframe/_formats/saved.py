@@ -7,7 +7,6 @@ import json
 import struct
 import sys
 from array import array
-from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -15,13 +14,16 @@ from kcframe._circuit.circuit import Circuit
 from kcframe._files.source import Source
 from kcframe._formats.readers.offers import KCD_SIGNATURE
 from kcframe._formats.readers.tokens import check_size
+from kcframe._formats.saved_rules import checked_index, packed_rules, restore_features, with_rules
 from kcframe._model.assembly import (
     charge,
     declare,
+    leave_out,
+    left_out,
     replace_weights,
 )
 from kcframe._model.problem import Problem
-from kcframe._model.values import Exact, exact
+from kcframe._model.values import exact_from_hex, exact_in_hex
 from kcframe._model.variable import domain_of
 from kcframe._plugins.offers import Form
 from kcframe._plugins.registry import registry
@@ -29,31 +31,43 @@ from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
 
 VERSION = 1
+_UNCOMPILED = "problem"
 
 # The signature, the version, and the lengths of the header and of the whole file.
 _PREAMBLE = struct.Struct("<8sIQQ")
 _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
-def serialised(compiled: Compiled) -> bytes:
-    details, arrays = compiled.pack()
-    problem, statistics = compiled.problem, compiled.statistics
+def serialised(model: Problem | Compiled) -> bytes:
+    details: dict[str, Any] = {}
+    arrays: list[array[int]] = []
+    source: Problem | None
+    if isinstance(model, Problem):
+        form, problem, statistics, source = _UNCOMPILED, model, Statistics(), model
+    else:
+        form, problem, statistics, source = (
+            model.form,
+            model.problem,
+            model.statistics,
+            model.source,
+        )
+        details, arrays = model.pack()
     # The text tells (False, True) from (0, 1), which Python takes for equal.
     keys = [repr(variable.values) for variable in problem.variables]
     domains = dict(zip(keys, (variable.values for variable in problem.variables), strict=True))
     numbers = {key: number for number, key in enumerate(domains)}
     weights, shown = problem.weights, problem.projection
     header = {
-        "form": compiled.form,
+        "form": form,
         "domains": list(domains.values()),
         "variables": [
             [v.name, numbers[key]] for v, key in zip(problem.variables, keys, strict=True)
         ],
-        "costs": [[atoms, _text(amount)] for atoms, amount in problem.costs.items()],
+        "costs": [[atoms, exact_in_hex(amount)] for atoms, amount in problem.costs.items()],
         "maximize": problem.maximize,
         "weights": None
         if not problem.has_weights
-        else [[i, list(map(_text, w))] for i, w in weights.items()],
+        else [[i, list(map(exact_in_hex, w))] for i, w in weights.items()],
         "projection": None if shown is None else [each.index for each in shown],
         "backend": statistics.backend,
         "peak_nodes": statistics.peak_nodes,
@@ -62,6 +76,12 @@ def serialised(compiled: Compiled) -> bytes:
         "details": details,
         "arrays": list(map(len, arrays)),
     }
+    optional = {
+        "rules": source and packed_rules(source),
+        "features": list(problem.features.values()),
+        "left_out": dict(left_out(problem)),
+    }
+    header |= {key: content for key, content in optional.items() if content}
     text = json.dumps(header, separators=(",", ":")).encode()
     numbers_part = _little_endian(b"".join(arrays)).tobytes()
     length = _PREAMBLE.size + len(text) + len(numbers_part) + _DIGEST_SIZE
@@ -69,7 +89,7 @@ def serialised(compiled: Compiled) -> bytes:
     return body + hashlib.sha256(body).digest()
 
 
-def read(source: Source) -> Compiled:
+def read(source: Source) -> Problem | Compiled:
     data = source.data
     if not KCD_SIGNATURE.startswith(data[: len(KCD_SIGNATURE)]):
         raise source.error("this is not a kcframe file, or its start was altered")
@@ -88,7 +108,7 @@ def read(source: Source) -> Compiled:
     arrays_start = _PREAMBLE.size + header_length
     try:
         header = json.loads(data[_PREAMBLE.size : arrays_start])
-        return _compiled(header, _little_endian(data[arrays_start:-_DIGEST_SIZE]))
+        return _model(header, _little_endian(data[arrays_start:-_DIGEST_SIZE]))
     except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
         reason = (
             str(error).partition("\n")[0] if isinstance(error, ValueError) else "a field is wrong"
@@ -103,55 +123,48 @@ def _little_endian(data: bytes) -> array[int]:
     return numbers
 
 
-def _text(number: Exact) -> str:
-    # Hexadecimal, since Python limits the length of decimal numbers.
-    return f"{number.numerator:x}/{number.denominator:x}".removesuffix("/1")
-
-
-def _number(text: str) -> Exact:
-    numerator, _, denominator = str.partition(text, "/")
-    return (
-        exact(Fraction(int(numerator, 16), int(denominator, 16))) if denominator else int(text, 16)
-    )
-
-
-def _index(index: int, count: int) -> int:
-    if type(index) is not int or not 0 <= index < count:
-        raise ValueError(f"the index {index!r} is out of range")
-    return index
-
-
 def _problem(header: dict[str, Any]) -> Problem:
     problem = Problem()
     domains = [domain_of("?", values) for values in header["domains"]]
     for name, domain in header["variables"]:
-        declare(problem, name, domains[_index(domain, len(domains))])
+        declare(problem, name, domains[checked_index(domain, len(domains))])
     sizes = [len(variable.values) for variable in problem.variables]
     check_size(len(sizes), sum(sizes))
     for atoms, amount in header["costs"]:
-        pairs = [(_index(index, len(sizes)), _index(at, sizes[index])) for index, at in atoms]
-        charge(problem, pairs, _number(amount))
+        pairs = [
+            (checked_index(index, len(sizes)), checked_index(at, sizes[index]))
+            for index, at in atoms
+        ]
+        charge(problem, pairs, exact_from_hex(amount))
     problem.maximize = bool(header["maximize"])
     if header["weights"] is not None:
         replace_weights(problem, {})
         for index, row in header["weights"]:
-            variable = problem.variables[_index(index, len(sizes))]
+            variable = problem.variables[checked_index(index, len(sizes))]
             problem.set_weights(
-                variable.name, dict(zip(variable.values, map(_number, row), strict=True))
+                variable.name, dict(zip(variable.values, map(exact_from_hex, row), strict=True))
             )
     if (projection := header["projection"]) is not None:
-        problem.set_projection(problem.variables[_index(i, len(sizes))].name for i in projection)
+        problem.set_projection(
+            problem.variables[checked_index(i, len(sizes))].name for i in projection
+        )
+    restore_features(problem, header.get("features", []))
+    leave_out(problem, dict(header.get("left_out", {})))
     return problem
 
 
-def _compiled(header: dict[str, Any], numbers: array[int]) -> Compiled:
-    ends = list(accumulate((_index(each, 1 << 31) for each in header["arrays"]), initial=0))
+def _model(header: dict[str, Any], numbers: array[int]) -> Problem | Compiled:
+    ends = list(accumulate((checked_index(each, 1 << 31) for each in header["arrays"]), initial=0))
     if ends[-1] != len(numbers):
         raise ValueError("the arrays do not have the stated length")
     arrays = [numbers[start:end] for start, end in pairwise(ends)]
-    form = header["form"]
+    form, problem = header["form"], _problem(header)
+    if form == _UNCOMPILED:
+        return with_rules(problem, header["rules"])
     unpack = _unpack_circuit if form == Compiled.form else registry().get(Form, form).unpack
-    compiled = unpack(_problem(header), header["details"], arrays)
+    compiled = unpack(problem, header["details"], arrays)
+    if "rules" in header:
+        compiled.source = with_rules(problem, header["rules"])
     compiled.statistics = Statistics(
         backend=str(header["backend"]),
         peak_nodes=int(header["peak_nodes"]),
@@ -165,7 +178,7 @@ def _unpack_circuit(
     problem: Problem, details: dict[str, Any], arrays: list[array[int]]
 ) -> Compiled:
     sizes = [len(variable.values) for variable in problem.variables]
-    top = [_index(index, len(sizes)) for index in details["top"]]
+    top = [checked_index(index, len(sizes)) for index in details["top"]]
     labels, widths, children, values = arrays
     circuit = Circuit(
         sizes, details["order"], labels, widths, children, values, details["root"], top

@@ -1,8 +1,9 @@
 """Putting a Problem together by indexes and without checks, for kcframe's own readers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from kcframe._model.logic import Constraint
+from kcframe._model.features import Feature
+from kcframe._model.logic import Constraint, Origin
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 from kcframe._model.variable import Domain, Variable
@@ -13,8 +14,26 @@ def declare(problem: Problem, name: str, domain: Domain) -> Variable:
     return problem._declare(name, domain)
 
 
-def add_unchecked(problem: Problem, constraints: Iterable[Constraint]) -> None:
-    problem._constraints.extend(constraints)
+def add_rule(problem: Problem, origin: Origin, *constraints: Constraint) -> None:
+    problem._constraints.extend(each._from(origin) for each in constraints)
+
+
+def locate_flat_clauses(problem: Problem, origins: Callable[[], Iterable[Origin]]) -> None:
+    """`origins` is called only if the clauses become objects."""
+    problem._flat_origins = origins
+
+
+def set_features(problem: Problem, features: Iterable[Feature]) -> None:
+    problem._features = {each.name: each for each in features}
+
+
+def leave_out(problem: Problem, reasons: Mapping[str, str]) -> None:
+    """Whoever asks for a variable of one of these names is given the reason why there is none."""
+    problem._left_out = {**problem._left_out, **reasons}
+
+
+def left_out(problem: Problem) -> Mapping[str, str]:
+    return problem._left_out
 
 
 def charge(problem: Problem, atoms: Iterable[tuple[int, int]], amount: Exact) -> None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from kcframe._errors import InputError, UnsupportedError
+from kcframe._model.services import services
 from kcframe._model.values import mask_of, plain, positions
 
 if TYPE_CHECKING:
@@ -14,6 +16,16 @@ if TYPE_CHECKING:
 
 # For each variable: the one that replaces it, and where each of its values went.
 Translation = Mapping["Variable", tuple["Variable", Sequence[int]]]
+
+
+class Origin(NamedTuple):
+    """Where a constraint comes from; see `Rule`."""
+
+    name: str | None = None
+    file: str | None = None
+    line: int | None = None
+    text: str | None = None
+    is_structural: bool = False
 
 
 class Logical(ABC):
@@ -63,7 +75,8 @@ class Constraint(Logical):
     A subclass of your own, with `variables` and `holds`, can be approximated but not compiled.
     """
 
-    __slots__ = ()
+    __slots__ = ("_kcframe_origin",)
+    _kcframe_origin: Origin | None
     kind: ClassVar[str] = "constraint"
 
     @property
@@ -78,11 +91,32 @@ class Constraint(Logical):
     def _translated(self, translation: Translation) -> Constraint:
         raise UnsupportedError(f"a {type(self).__name__} cannot be moved to another problem")
 
+    def _moved(self, translation: Translation) -> Constraint:
+        moved = self._translated(translation)
+        moved._kcframe_origin = self._source()
+        return moved
+
+    def _source(self) -> Origin | None:
+        return getattr(self, "_kcframe_origin", None)
+
+    def _from(self, origin: Origin) -> Constraint:
+        """The same with this origin. It is a copy, since constraints may be shared."""
+        twin = self._copy()
+        object.__setattr__(twin, "_kcframe_origin", origin)
+        return twin
+
+    def _copy(self) -> Constraint:
+        return copy.copy(self)
+
     def _as_constraint(self) -> Constraint:
         return self
 
     def _negated(self) -> Constraint:
         return Formula("not", (self,))
+
+    def __str__(self) -> str:
+        """As a rules file would have it."""
+        return services().worded(self)
 
     def __repr__(self) -> str:
         return f"<{self.kind} on {', '.join(variable.name for variable in self.variables)}>"
@@ -128,6 +162,9 @@ class Clause(Constraint):
 
     def holds(self, chosen: Sequence[int]) -> bool:
         return any(literal.holds(chosen) for literal in self.literals)
+
+    def _copy(self) -> Clause:
+        return Clause(self.literals)
 
     def _translated(self, translation: Translation) -> Clause:
         return Clause(literal._translated(translation) for literal in self.literals)
@@ -199,6 +236,32 @@ class Formula(Constraint):
                 moved[part] = part._translated(translation)
         return moved[self]
 
+    def _copy(self) -> Formula:
+        return Formula(self.operator, self.operands)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # As a flat list, since pickling recurses and a formula may be deep.
+        numbers = {part: number for number, part in enumerate(self.parts())}
+        parts = [
+            (p.operator, [numbers[each] for each in p.operands]) if isinstance(p, Formula) else p
+            for p in numbers
+        ]
+        return _rebuilt, (parts, self._source())
+
+
+def _rebuilt(
+    parts: Sequence[Constraint | tuple[str, list[int]]], origin: Origin | None
+) -> Constraint:
+    made: list[Constraint] = []
+    for part in parts:
+        made.append(
+            part
+            if isinstance(part, Constraint)
+            else Formula(part[0], map(made.__getitem__, part[1]))
+        )
+    made[-1]._kcframe_origin = origin
+    return made[-1]
+
 
 # `a | b | c` flattens into one node, but only up to here: a long chain must not take square time.
 _FLATTEN_UP_TO = 64
@@ -217,7 +280,7 @@ def translated(constraint: Constraint, twin: Callable[[Variable], Variable]) -> 
     twins = {variable: twin(variable) for variable in constraint.variables}
     if all(old is new for old, new in twins.items()):
         return constraint
-    return constraint._translated(
+    return constraint._moved(
         {old: (new, list(map(new.position, old.values))) for old, new in twins.items()}
     )
 

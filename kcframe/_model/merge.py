@@ -1,42 +1,90 @@
 """Several problems as one, matching variables by name."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from kcframe._errors import InputError, KcframeWarning
+from kcframe._model.assembly import add_rule, leave_out, left_out, set_features
+from kcframe._model.logic import Origin
+from kcframe._model.lookalikes import Lookalikes
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 
 
-def merged(problems: Sequence[Problem]) -> Problem:
-    """The conjunction: a shared variable has every value listed, but only common ones can hold."""
+def merged(problems: Sequence[Problem], files: Sequence[str]) -> Problem:
+    """The conjunction: a shared variable has every value listed, but only common ones can hold.
+
+    `files` names each problem in the warnings about names and values that nearly match.
+    """
     domains: dict[str, dict[Value, None]] = {}
-    for problem in problems:
+    for problem, file in zip(problems, files, strict=True):
+        for message in mismatches(domains, problem):
+            warnings.warn(f"{file}: {message}", KcframeWarning, stacklevel=3)
         for variable in problem.variables:
-            known = domains.setdefault(variable.name, {})
-            if known and known.keys().isdisjoint(variable.values):
-                message = f"the files share no value of variable {variable.name!r}"
-                warnings.warn(message, KcframeWarning, stacklevel=3)
-            known.update(dict.fromkeys(variable.values))
+            domains.setdefault(variable.name, {}).update(dict.fromkeys(variable.values))
     whole = Problem()
     for name, values in domains.items():
         whole.variable(name, values)
-    for problem in problems:
+    for problem, file in zip(problems, files, strict=True):
         translation = {}
         for old in problem.variables:
             new = whole[old.name]
             translation[old] = new, [new.position(value) for value in old.values]
             if len(old.values) < len(new.values) and not problem._open_domains:
-                whole.add(new.among(old.values))
-        whole._constraints.extend(each._translated(translation) for each in problem.constraints)
+                add_rule(whole, Origin(file=file, is_structural=True), new.among(old.values))
+        whole._constraints.extend(each._moved(translation) for each in problem.constraints)
         copy_costs(problem, whole)
         _multiply_weights(problem, whole)
+        set_features(whole, {**problem.features, **whole.features}.values())
+        leave_out(whole, left_out(problem))
     if len({problem.maximize for problem in problems if problem.has_costs}) > 1:
         raise InputError("one file minimises its costs and another maximises them")
     whole.maximize = any(problem.maximize for problem in problems)
     if any(problem.projection is not None for problem in problems):
         whole.set_projection(each.name for problem in problems for each in problem.projection or ())
     return whole
+
+
+def mismatches(known: Mapping[str, Collection[Value]], problem: Problem) -> Iterator[str]:
+    """What is likely to be a slip, where the problem's variables meet those of other files."""
+    names = Lookalikes(name for name in known if name not in problem)
+    for variable in problem.variables if known else ():
+        name = variable.name
+        if name not in known:
+            if (twin := names.like(name)) is not None:
+                yield f"{name!r} and the other file's {twin!r} count as two variables"
+        elif near := near_misses(variable.values, known[name]):
+            yield f"{near[0]!r} and the other file's {near[1]!r} count as two values of {name!r}"
+        elif not any(value in known[name] for value in variable.values):
+            yield f"the files share no value of variable {name!r}"
+
+
+def near_misses(values: Collection[Value], known: Collection[Value]) -> tuple[Value, Value] | None:
+    """The first of the values that is not known but looks like one that is, and that one."""
+    if not (strangers := [each for each in values if each not in known]):
+        return None
+    own = set(values)
+    others = Lookalikes(each for each in known if each not in own)
+    pairs = ((each, others.like(each)) for each in strangers)
+    return next(((value, twin) for value, twin in pairs if twin is not None), None)
+
+
+def check_costs(costs: Problem, model: Problem) -> None:
+    """The model has each variable that the costs name, and spells its values as they do."""
+    priced: dict[int, list[Value]] = {}
+    for index, position in dict.fromkeys(atom for atoms in costs.costs for atom in atoms):
+        priced.setdefault(index, []).append(costs.variables[index].values[position])
+    for variable in costs.variables:
+        name, known = variable.name, model[variable.name]._positions
+        if near := near_misses(variable.values, known):
+            raise InputError(
+                f"the costs have {near[0]!r} where the model's {name!r} has {near[1]!r}"
+            )
+        if absent := [each for each in priced.get(variable.index, ()) if each not in known]:
+            message = (
+                f"the model's {name!r} has no value {absent[0]!r}, so its cost is never charged"
+            )
+            warnings.warn(message, KcframeWarning, stacklevel=3)
 
 
 def copy_costs(source: Problem, target: Problem) -> None:

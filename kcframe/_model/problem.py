@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import compress, count, pairwise
 from operator import not_
 from types import MappingProxyType
 from typing import cast
 
 from kcframe._errors import InputError, unknown
-from kcframe._model.logic import Clause, Constraint, Literal, Logical, as_constraint, translated
+from kcframe._files.writing import PathLike, write_atomically
+from kcframe._model.features import Feature
+from kcframe._model.logic import (
+    Clause,
+    Constraint,
+    Literal,
+    Logical,
+    Origin,
+    as_constraint,
+    translated,
+)
+from kcframe._model.rules import Rule, rules_among
+from kcframe._model.services import services
 from kcframe._model.sums import Arithmetic, as_expression
 from kcframe._model.values import Exact, Number, Value
 from kcframe._model.variable import BOOLEAN, Domain, Variable, domain_of
@@ -30,10 +42,15 @@ class Problem:
         self._constraints: list[Constraint] = []
         # Clauses that come before those, as DIMACS literals. They become objects only on demand.
         self._flat: array[int] | None = None
+        self._flat_origins: Callable[[], Iterable[Origin]] | None = None
         self._costs: dict[Atoms, Exact] = {}
         self._weights: dict[int, tuple[Exact, ...]] | None = None
         self._projection: tuple[int, ...] | None = None
         self._open_domains = False
+        # Nothing changes these two in place, so copies share them.
+        self._features: Mapping[str, Feature] = {}
+        self._left_out: Mapping[str, str] = {}
+        """Names that a file has, but that are no variables, each with the reason."""
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -47,6 +64,16 @@ class Problem:
             self._constraints = [*self._unflattened(flat), *self._constraints]
             self._flat = None
         return self._constraints
+
+    @property
+    def rules(self) -> Sequence[Rule]:
+        """The constraints with their names, files and lines. One rule may be several of them."""
+        return list(rules_among(self.constraints))
+
+    @property
+    def features(self) -> Mapping[str, Feature]:
+        """The tree of a feature model, parents first; empty for any other model."""
+        return MappingProxyType(self._features)
 
     @property
     def has_costs(self) -> bool:
@@ -87,17 +114,30 @@ class Problem:
         try:
             return self._by_name[name]
         except KeyError:
+            if name in self._left_out:
+                raise InputError(self._left_out[name]) from None
             raise unknown("variable", name, self._by_name) from None
 
     def __contains__(self, name: object) -> bool:
         return name in self._by_name
 
-    def add(self, *conditions: Logical | bool) -> None:
-        """Require each condition of every solution."""
+    def add(self, *conditions: Logical | bool, name: str | None = None) -> None:
+        """Require each condition of every solution. With a `name` they make one rule."""
         constraints = [as_constraint(condition) for condition in conditions]
         for constraint in constraints:
             self._check_owned(constraint.variables)
+        if name is not None:
+            origin = Origin(str(name))
+            constraints = [each._from(origin) for each in constraints]
         self._constraints.extend(constraints)
+
+    def parse(self, text: str) -> Constraint:
+        """The rule that `text` spells, as in a rules file. It is not added."""
+        return services().parsed(self, text)
+
+    def save(self, path: PathLike) -> None:
+        """Write it as .kcd, which keeps everything, or as .rules, .xml, .cnf or .dimacs."""
+        write_atomically(path, services().written(self, path))
 
     def add_cost(
         self, cost: Arithmetic | Number, *, when: Mapping[str, Value] | None = None
@@ -129,6 +169,7 @@ class Problem:
         twin = self.with_constraints(())
         # In this order, so that no clause is missed while another thread turns them into objects.
         twin._flat, twin._constraints = self._flat, self._constraints.copy()
+        twin._flat_origins = self._flat_origins
         return twin
 
     __copy__ = copy
@@ -147,6 +188,7 @@ class Problem:
         twin._weights = None if self._weights is None else self._weights.copy()
         twin._projection = self._projection
         twin._open_domains = self._open_domains
+        twin._features, twin._left_out = self._features, self._left_out
         return twin
 
     def __repr__(self) -> str:
@@ -178,7 +220,11 @@ class Problem:
         }
         cells = cast(tuple[Literal, ...], tuple(map(literals.get, flat)))
         ends = [-1, *compress(count(), map(not_, flat))]
-        return (Clause(cells[before + 1 : end]) for before, end in pairwise(ends))
+        clauses = [Clause(cells[before + 1 : end]) for before, end in pairwise(ends)]
+        if self._flat_origins is not None:
+            for clause, origin in zip(clauses, self._flat_origins(), strict=False):
+                clause._kcframe_origin = origin
+        return clauses
 
     def _owned(self, constraint: Constraint) -> Constraint:
         """The constraint on this problem's variables of the same names."""

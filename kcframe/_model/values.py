@@ -1,5 +1,6 @@
 """Values, exact numbers, and sets of domain positions held as bit masks."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,7 @@ Number = int | float | Fraction | Decimal
 Exact = int | Fraction
 
 MAX_DOMAIN = 1_000_000
+_DECIMAL = re.compile(r"[+-]?[0-9]{1,1000}(\.[0-9]{1,1000})?")
 
 
 def exact(number: Number) -> Exact:
@@ -36,9 +38,37 @@ def plain(value: T) -> T:
     return value.item() if getattr(value, "shape", None) == () else value  # type: ignore[attr-defined]
 
 
+def amount_of(value: Value) -> Exact | None:
+    """A decimal value is held as its text, and this is its number; None for any other text."""
+    if not isinstance(value, str):
+        return int(value)
+    return exact(Fraction(value)) if _DECIMAL.fullmatch(value) else None
+
+
+def decimal_text(amount: Exact) -> str | None:
+    """All its digits, unless they never end."""
+    places = amount.denominator.bit_length()
+    scaled, rest = divmod(abs(amount.numerator) * 10**places, amount.denominator)
+    digits = str(scaled).zfill(places + 1)
+    text = f"{'-' * (amount < 0)}{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+    return None if rest else text
+
+
 def spell(value: Value) -> str:
     """A value as the command line reads it."""
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def exact_in_hex(number: Exact) -> str:
+    """For saved files, since Python limits the length of decimal numbers."""
+    return f"{number.numerator:x}/{number.denominator:x}".removesuffix("/1")
+
+
+def exact_from_hex(text: str) -> Exact:
+    numerator, _, denominator = str.partition(text, "/")
+    return (
+        exact(Fraction(int(numerator, 16), int(denominator, 16))) if denominator else int(text, 16)
+    )
 
 
 def json_number(amount: Exact) -> int | float:
@@ -47,13 +77,15 @@ def json_number(amount: Exact) -> int | float:
 
 def mask_of(chosen: Iterable[int]) -> int:
     """The mask with the given bits set."""
-    bits = bytearray()
-    for position in chosen:
-        bits.extend(bytes(max(0, position // 8 + 1 - len(bits))))
-        bits[position // 8] |= 1 << position % 8
+    listed = list(chosen)
+    bits = bytearray(max(listed, default=0) // 8 + 1)
+    for position in listed:
+        bits[position >> 3] |= 1 << (position & 7)
     return int.from_bytes(bits, "little")
 
 
 def positions(mask: int) -> list[int]:
     """The set bits of a mask, ascending."""
+    if mask.bit_count() == 1:
+        return [mask.bit_length() - 1]
     return [position for position, bit in enumerate(bin(mask)[:1:-1]) if bit == "1"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +12,17 @@ from kcframe._errors import InputError, unknown
 from kcframe._model.logic import Constraint, Literal, Logical
 from kcframe._model.sums import Arithmetic, Expression
 from kcframe._model.table import Table
-from kcframe._model.values import MAX_DOMAIN, Exact, Number, Value, exact, mask_of, plain, spell
+from kcframe._model.values import (
+    MAX_DOMAIN,
+    Exact,
+    Number,
+    Value,
+    amount_of,
+    exact,
+    mask_of,
+    plain,
+    spell,
+)
 
 
 class Domain(NamedTuple):
@@ -67,7 +78,17 @@ class Variable(Logical, Arithmetic):
         try:
             return self._positions[value]
         except (KeyError, TypeError):
+            is_number = isinstance(plain(value), float | Decimal)
+            if is_number and (position := self._position_of_decimal(str(value))) is not None:
+                return position
             raise unknown(f"value of {self.name!r}:", value, map(spell, self.values)) from None
+
+    def _position_of_decimal(self, text: str) -> int | None:
+        """Of the one value that is the same number, however either is spelt."""
+        if (amount := amount_of(text)) is None:
+            return None
+        found = [at for at, value in enumerate(self.values) if amount_of(value) == amount]
+        return found[0] if len(found) == 1 else None
 
     def _parse(self, text: str) -> Value:
         """The value that `text` spells; 1 and 0 also spell true and false, and the reverse."""
@@ -78,6 +99,9 @@ class Variable(Logical, Arithmetic):
             value: Value = int({"true": "1", "false": "0"}.get(word.lower(), word))
         except ValueError:
             value = word
+        if value not in self._positions and word not in self._positions:
+            position = self._position_of_decimal(word)
+            value = word if position is None else self.values[position]
         return self.values[self.position(value if value in self._positions else word)]
 
     def _weight_row(self, weights: Mapping[Value, Number]) -> tuple[Exact, ...]:
@@ -105,11 +129,12 @@ class Variable(Logical, Arithmetic):
         return Literal(self, 1 << self._positions[True])
 
     def _as_expression(self) -> Expression:
-        if any(isinstance(value, str) for value in self.values):
+        amounts = [each for each in map(amount_of, self.values) if each is not None]
+        if len(amounts) < len(self.values):
             raise InputError(
                 f"variable {self.name!r} has text values; give them numbers with map()"
             )
-        return Expression({self: [int(value) for value in self.values]})
+        return Expression({self: amounts})
 
     def __eq__(self, other: Arithmetic | Value) -> Constraint:  # type: ignore[override]
         if isinstance(other, Variable):

@@ -16,6 +16,7 @@ from kcframe._plugins.offers import (
     Semantics,
     Technique,
     VtreeShape,
+    Writer,
 )
 
 PROJECT = "kcframe"
@@ -37,6 +38,10 @@ class Hooks(Protocol):
     @_hookspec
     def kcframe_readers(self) -> Iterable[Reader]:
         """File formats, for `--format`."""
+
+    @_hookspec
+    def kcframe_writers(self) -> Iterable[Writer]:
+        """File formats, for `export`."""
 
     @_hookspec
     def kcframe_orders(self) -> Iterable[Order]:

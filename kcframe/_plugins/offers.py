@@ -192,6 +192,14 @@ class Reader(Offer):
 
 
 @dataclass(eq=False, repr=False)
+class Writer(Offer):
+    """A format for `export`: `write(model, settings)` gives a text for each of `endings`."""
+
+    endings: tuple[str, ...]
+    write: Callable[[Problem | Compiled, Settings], Sequence[str]]
+
+
+@dataclass(eq=False, repr=False)
 class Form(Offer):
     """Reads back what a Compiled of this `form` packed; raises ValueError if it is malformed."""
 
@@ -224,6 +232,7 @@ class Command(Offer):
     """`kcframe NAME MODEL`, with the usual flags: `run(model, assumptions, settings, flags)`.
 
     Each of `flags` becomes `--NAME`. One called "output" is also `-o`, and may not name an input.
+    One named like "sample --t-wise" is no command of its own, but does that flag's work.
     """
 
     run: Callable[[Problem | Compiled, list[Choice], Settings, dict[str, Any]], Answer]
@@ -231,3 +240,5 @@ class Command(Offer):
     flags: tuple[Option, ...] = ()
     takes_costs: bool = False
     """Whether it has the flag --costs."""
+    compares: bool = False
+    """Whether it takes two models and no assumptions. The second is the flag "other"."""

@@ -28,6 +28,7 @@ from kcframe._plugins.offers import (
     Semantics,
     Technique,
     VtreeShape,
+    Writer,
 )
 from kcframe._settings import Settings, disabled_by_default
 
@@ -42,6 +43,7 @@ KINDS: dict[type[Offer], str] = {
     VtreeShape: "vtree",
     Schedule: "schedule",
     Reader: "reader",
+    Writer: "writer",
     Form: "form",
     Command: "command",
     Semantics: "semantic",

@@ -18,15 +18,19 @@ from kcframe._files.writing import PathLike, write_atomically
 from kcframe._model.assembly import (
     drop_costs,
 )
-from kcframe._model.merge import copy_costs
+from kcframe._model.logic import Constraint, Logical
+from kcframe._model.merge import check_costs, copy_costs
 from kcframe._model.problem import Problem
+from kcframe._model.services import services
 from kcframe._model.values import Exact, Number, Value, exact, mask_of, plain
 from kcframe._model.variable import Variable
+from kcframe._queries.assuming import also_under_a_rule
 from kcframe._queries.configurator import Configurator
 from kcframe._queries.costs import Prices
 from kcframe._queries.counting import Population, Weights
 from kcframe._queries.explanations import closest_solution, minimal_conflict
 from kcframe._queries.results import (
+    Assumed,
     Choices,
     Explanation,
     GivenWeights,
@@ -36,7 +40,6 @@ from kcframe._queries.results import (
     Statistics,
 )
 from kcframe._queries.selection import Nothing, Selection
-from kcframe._queries.services import services
 from kcframe._queries.space import Space, listed
 
 if TYPE_CHECKING:
@@ -51,6 +54,7 @@ class Compiled:
     """What `compile` returns. Queries never change it, so threads may share it.
 
     `assume` maps names to a value or a collection of values; (name, value) pairs do as well.
+    A rule, such as `x + y <= 3`, does too.
     `over` names the variables to project on, and defaults to the problem's projection.
     `weights` maps names to new weights as for `Problem.set_weights`; the others keep their own.
 
@@ -63,6 +67,9 @@ class Compiled:
 
     counts = True
     """False for a form that only searches, and so has neither counts nor costs."""
+
+    source: Problem | None = None
+    """The problem with its rules, if it was compiled or saved with `keep_rules`."""
 
     form = "circuit"
     """The name under which it is saved."""
@@ -112,7 +119,8 @@ class Compiled:
         """The form's own figures, for reports. One that can be huge is a decimal string."""
         return dict(self.statistics.details)
 
-    def is_consistent(self, assume: Choices | None = None) -> bool:
+    @also_under_a_rule
+    def is_consistent(self, assume: Assumed = None) -> bool:
         """Whether there is a solution."""
         choices = listed(assume)
         if (direct := self.__selection(choices).exists()) is not None:
@@ -124,8 +132,10 @@ class Compiled:
         """Whether every assignment is a solution."""
         return self.is_implied_by(())
 
-    def entails(self, clause: Choices) -> bool:
-        """Whether every solution agrees with at least one of these choices."""
+    def entails(self, clause: Choices | Logical) -> bool:
+        """Whether every solution agrees with at least one of these choices, or with this rule."""
+        if isinstance(clause, Logical):
+            return not (self & ~clause).is_consistent()
         return not self.is_consistent(
             (variable.name, [v for at, v in enumerate(variable.values) if at not in kept])
             for variable, kept in map(self._space.resolve, listed(clause))
@@ -147,9 +157,10 @@ class Compiled:
             variable.position(assignment[variable.name])
         return self.is_consistent(assignment)
 
+    @also_under_a_rule
     def count(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         budget: Number | None = None,
@@ -162,9 +173,10 @@ class Compiled:
         direct = self.__selection(choices, shown).count()
         return self._population("count", choices, shown).count() if direct is None else direct
 
+    @also_under_a_rule
     def weighted_count(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         weights: GivenWeights | None = None,
@@ -175,15 +187,17 @@ class Compiled:
             return direct
         return self._population("weighted_count", choices, shown).weight(self.__weights(weights))
 
+    @also_under_a_rule
     def value_counts(
-        self, assume: Choices | None = None, *, over: Iterable[str] | None = None
+        self, assume: Assumed = None, *, over: Iterable[str] | None = None
     ) -> dict[str, dict[Value, int]]:
         """For every value, the number of solutions that have it."""
         return self._population("value_counts", assume, self.__shown(over)).value_counts()
 
+    @also_under_a_rule
     def probabilities(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         weights: GivenWeights | None = None,
@@ -192,9 +206,10 @@ class Compiled:
         population = self._population("probabilities", assume, self.__shown(over))
         return population.probabilities(self.__weights(weights))
 
+    @also_under_a_rule
     def most_probable(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         weights: GivenWeights | None = None,
@@ -204,9 +219,10 @@ class Compiled:
             raise NoSolutionError("there is no solution of any weight")
         return found
 
+    @also_under_a_rule
     def by_probability(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         weights: GivenWeights | None = None,
@@ -224,9 +240,10 @@ class Compiled:
         population = self._population("evaluator", None, self.__shown(over))
         return Evaluator(population, self._problem.weights, threads)
 
+    @also_under_a_rule
     def solutions(
         self,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         over: Iterable[str] | None = None,
         budget: Number | None = None,
@@ -241,10 +258,11 @@ class Compiled:
             return self.__named(direct, shown)
         return iter(self._population("solutions", choices, shown))
 
+    @also_under_a_rule
     def sample(
         self,
         n: int = 1,
-        assume: Choices | None = None,
+        assume: Assumed = None,
         *,
         seed: int | None = None,
         weighted: bool = True,
@@ -263,8 +281,9 @@ class Compiled:
             return list(self.__named(direct, shown))
         return self._population("sample", choices, shown).sample(n, seed, rows)
 
+    @also_under_a_rule
     def domains(
-        self, assume: Choices | None = None, *, budget: Number | None = None
+        self, assume: Assumed = None, *, budget: Number | None = None
     ) -> dict[str, list[Value]]:
         """The values that lead to a solution, or to one that costs at most `budget`."""
         if budget is not None:
@@ -291,20 +310,21 @@ class Compiled:
         broken = (not mask >> closest[index] & 1 for index, mask in wishes)
         return Explanation(False, conflict, list(compress(choices, broken)))
 
-    def optimize(self, assume: Choices | None = None, *, maximize: bool | None = None) -> Optimum:
+    @also_under_a_rule
+    def optimize(self, assume: Assumed = None, *, maximize: bool | None = None) -> Optimum:
         """A cheapest or dearest solution; by default, whichever the problem asks for."""
         dearest = self._problem.maximize if maximize is None else maximize
         return self._prices.best(self._space.allowed(assume), dearest)
 
-    def by_cost(
-        self, assume: Choices | None = None, *, maximize: bool | None = None
-    ) -> Iterator[Optimum]:
+    @also_under_a_rule
+    def by_cost(self, assume: Assumed = None, *, maximize: bool | None = None) -> Iterator[Optimum]:
         """Every solution with its cost, lazily, the best first."""
         dearest = self._problem.maximize if maximize is None else maximize
         return self._prices.in_order(self._space.allowed(assume), dearest)
 
+    @also_under_a_rule
     def value_costs(
-        self, assume: Choices | None = None, *, maximize: bool | None = None
+        self, assume: Assumed = None, *, maximize: bool | None = None
     ) -> dict[str, dict[Value, Exact]]:
         """For each value still open, the cost of the best solution that has it."""
         dearest = self._problem.maximize if maximize is None else maximize
@@ -317,6 +337,7 @@ class Compiled:
                 "these costs also forbid combinations, which a compiled model cannot take on: "
                 "load them with the problem and compile both"
             )
+        check_costs(costs, self._problem)
         problem = self._problem.with_constraints(())
         drop_costs(problem)
         problem.maximize = costs.maximize
@@ -324,6 +345,21 @@ class Compiled:
         priced = copy.copy(self)
         priced._problem = problem
         return priced
+
+    def __and__(self, rule: Logical | str) -> Compiled:
+        """The model under one more rule, with the same costs, weights and projection."""
+        given = self._problem.parse(rule) if isinstance(rule, str) else rule
+        [constraint] = self._problem.with_constraints([given]).constraints
+        if not self.exact:
+            raise UnsupportedError("an approximation takes a further rule only as `extra`")
+        narrowed = self.under(constraint)
+        if self.source is not None:
+            narrowed.source = self.source.with_constraints([*self.source.constraints, constraint])
+        return narrowed
+
+    def under(self, rule: Constraint) -> Compiled:
+        """For subclasses: `&` for a rule on its own variables."""
+        return Compiled(self._problem, services().conjoined(self, rule), self.statistics)
 
     def to_pandas(self, answer: Iterable[Solution] | ByValue, column: str | None = None) -> Any:
         """Solutions as a DataFrame with a column for each variable, or figures with a row for
@@ -341,7 +377,7 @@ class Compiled:
         write_atomically(path, services().serialised(self))
 
     def export(self, format: str) -> str:
-        """The model as "nnf" (c2d) or "dimacs" text."""
+        """The model as text: "nnf" (c2d), "dimacs", or "sdd" and the "vtree" that goes with it."""
         return services().exported(self, format)
 
     def draw(self, path: PathLike, *, max_nodes: int | None = None) -> None:
@@ -427,7 +463,7 @@ class Compiled:
         return ({v.name: v.values[each[v.index]] for v in variables} for each in solutions)
 
     def _population(
-        self, query: str, assume: Choices | None, shown: Sequence[Variable] | None
+        self, query: str, assume: Assumed, shown: Sequence[Variable] | None
     ) -> Population:
         circuit, space, allowed = self._circuit_for(query), self._space, self._space.allowed(assume)
         if shown is None:
@@ -459,3 +495,12 @@ def circuit_for(compiled: Compiled, query: str) -> Circuit:
 def _refuse_budget_on(shown: Sequence[Variable] | None) -> None:
     if shown is not None:
         raise UnsupportedError("a budget cannot be combined with a projection")
+
+
+def reweighted(compiled: Compiled, problem: Problem) -> Compiled:
+    """With the weights of `problem`. A form of a technique's own may have the old ones built in."""
+    if not compiled.exact:
+        raise UnsupportedError("an approximation cannot take other weights")
+    twin = Compiled(problem, circuit_for(compiled, "other weights"), compiled.statistics)
+    twin.source = compiled.source
+    return twin

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
+from kcframe._model.logic import Logical
 from kcframe._model.values import Exact, Number, Value
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 # A variable's name with the value, or the values, that it may take.
 Choice = tuple[str, Value | Collection[Value]]
 Choices = Mapping[str, Value | Collection[Value]] | Iterable[Choice]
+Assumed = Choices | Logical | None
 Solution = dict[str, Value]
 GivenWeights = Mapping[str, Mapping[Value, Number]]
 

@@ -10,10 +10,11 @@ from typing import TypeVar
 import _kcframe_circuit as kernel
 
 from kcframe._errors import InputError
+from kcframe._model.logic import Logical
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact, Value
 from kcframe._model.variable import Variable
-from kcframe._queries.results import Choice, Choices, GivenWeights, Solution
+from kcframe._queries.results import Assumed, Choice, GivenWeights, Solution
 
 T = TypeVar("T")
 
@@ -22,7 +23,7 @@ class _Pairs(list[Choice]):
     """They are checked already."""
 
 
-def listed(choices: Choices | None) -> list[Choice]:
+def listed(choices: Assumed) -> list[Choice]:
     if type(choices) is _Pairs:
         return choices
     if choices is None:
@@ -30,6 +31,8 @@ def listed(choices: Choices | None) -> list[Choice]:
     # A pandas Series has items too, but is no Mapping.
     if hasattr(choices, "items"):
         return _Pairs(choices.items())
+    if isinstance(choices, Logical):
+        raise InputError("this takes choices, and not a rule; narrow the model with & instead")
     pairs = _Pairs(choices)
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise InputError(f"choices must be a mapping or (name, value) pairs, not {choices!r}")
@@ -65,7 +68,7 @@ class Space:
             return variable, {variable.position(chosen)}
         return variable, set(map(variable.position, chosen))
 
-    def allowed(self, choices: Choices | None) -> bytes:
+    def allowed(self, choices: Assumed) -> bytes:
         """A flag for each value: whether every choice permits it."""
         pairs, (earlier, start) = listed(choices), self._last
         if not _begins_with(pairs, earlier):

@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
 from kcframe._errors import KcframeError, LimitError
@@ -38,8 +39,7 @@ class Child:
 
     def __init__(self, work: Callable[[], object], limits: Limits) -> None:
         self.work = work
-        sys.stdout.flush()
-        sys.stderr.flush()
+        _flush_streams()
         self.pipe, writing = os.pipe()
         parent = os.getpid()
         try:
@@ -75,8 +75,11 @@ class Child:
     def stop(self) -> KcframeError:
         """Ends it, and returns what to say if it had died without a word."""
         os.close(self.pipe)
-        os.kill(self._pid, signal.SIGKILL)
-        status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+        status = 0
+        # Where SIGCHLD is ignored, the system has taken the child away already.
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(self._pid, signal.SIGKILL)
+            status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
         if status == -signal.SIGKILL:
             return LimitError("the system killed the work, most likely for lack of memory")
         if status > 0:
@@ -86,14 +89,23 @@ class Child:
         )
 
 
+def _flush_streams() -> None:
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
+            stream.flush()
+
+
 def resident(pid: int) -> int:
     # Importing psutil takes longer than many a compilation.
     if sys.platform == "linux":
-        with open(f"/proc/{pid}/statm") as pages:
+        with suppress(FileNotFoundError, ProcessLookupError), open(f"/proc/{pid}/statm") as pages:
             return int(pages.read().split()[1]) * os.sysconf("SC_PAGESIZE")
+        return 0
     import psutil
 
-    return int(psutil.Process(pid).memory_info().rss)
+    with suppress(psutil.NoSuchProcess):
+        return int(psutil.Process(pid).memory_info().rss)
+    return 0
 
 
 def _serve(work: Callable[[], object], limits: Limits, pipe: int, parent: int) -> NoReturn:
@@ -119,7 +131,7 @@ def _serve(work: Callable[[], object], limits: Limits, pipe: int, parent: int) -
         try:
             with progress.listening(forward if progress.listener.get() else None):
                 result = work()
-            sys.stdout.flush()
+            _flush_streams()
             send("result", result)
         except MemoryError:
             send("error", LimitError("the machine ran out of memory"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kcframe.plugin import (
@@ -12,6 +11,7 @@ from kcframe.plugin import (
     Technique,
     deferred,
     hookimpl,
+    lazy_names,
 )
 
 if TYPE_CHECKING:
@@ -19,6 +19,16 @@ if TYPE_CHECKING:
     from kcframe_approximate._approximation import Approximation, Guarantee
     from kcframe_approximate._configurator import ApproximateConfigurator
     from kcframe_approximate._states import PathStates
+else:
+    __getattr__ = lazy_names(
+        __name__,
+        {
+            f"{__name__}._approximating": ["approximate"],
+            f"{__name__}._approximation": ["Approximation", "Guarantee"],
+            f"{__name__}._configurator": ["ApproximateConfigurator"],
+            f"{__name__}._states": ["PathStates"],
+        },
+    )
 
 __all__ = ["ApproximateConfigurator", "Approximation", "Guarantee", "PathStates", "approximate"]
 
@@ -26,21 +36,6 @@ KCFRAME_API = 3
 
 DEFAULT_NODES = 10_000
 ESTIMATORS = "auto", "sampling", "hashing", "none"
-
-_HOMES = {
-    "ApproximateConfigurator": "_configurator",
-    "Approximation": "_approximation",
-    "Guarantee": "_approximation",
-    "PathStates": "_states",
-    "approximate": "_approximating",
-}
-
-
-def __getattr__(name: str) -> object:
-    # Every run of kcframe imports this module, and few need the rest.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 @hookimpl

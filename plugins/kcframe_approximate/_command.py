@@ -8,7 +8,7 @@ from typing import Any
 
 import kcframe
 from kcframe import Compiled, Constraint, InputError, Problem
-from kcframe.plugin import Answer, Choices, Settings
+from kcframe.plugin import Answer, Choices, Settings, spell
 from kcframe_approximate._approximating import wish_for, with_searches
 from kcframe_approximate._approximation import Approximation
 from kcframe_approximate._findings import Findings, rounded, scientific
@@ -138,9 +138,6 @@ def _answer(found: Approximation) -> Answer:
         lines += [f"best cost at least: {low}"] * (low is not None)
         lines += [f"best cost at most: {high}"] * (high is not None)
     if data["solution"] is not None:
-        spelled = (
-            f"{n}={str(v).lower() if isinstance(v, bool) else v}"
-            for n, v in data["solution"].items()
-        )
+        spelled = (f"{name}={spell(value)}" for name, value in data["solution"].items())
         lines.append(f"a solution: {' '.join(spelled)}")
     return Answer(data, lines)

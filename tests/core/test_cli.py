@@ -121,6 +121,7 @@ def test_sample_and_enumerate(small):
 def test_explain():
     assumed = ["frame=cargo", "gears=3", "brakes=rim", "mudguards=1"]
     found = answer("explain", BICYCLE, *(f"--assume={each}" for each in assumed))
+    assert [each["line"] for each in found.pop("rules")] == [21, 22]
     assert found == {
         "consistent": False,
         "conflict": ["frame=cargo", "brakes=rim"],

@@ -9,6 +9,7 @@
 #include "project.hpp"
 #include "ranking.hpp"
 #include "repeated.hpp"
+#include "within.hpp"
 
 using namespace kcframe;
 
@@ -262,6 +263,9 @@ NB_MODULE(_kcframe_circuit, module) {
   nb::class_<Smooth> smooth(module, "Smooth");
   bind_circuit(module);
   smooth.def_ro("circuit", &Smooth::circuit);
+  smooth.def("within_any", [](const Smooth& s, const std::vector<Ints>& boxes) {
+    return unlocked([&] { return within_any(s.circuit, boxes); });
+  });
   bind_counting(smooth);
   bind_costs(smooth);
   bind_solutions(module, smooth);

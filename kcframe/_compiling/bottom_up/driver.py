@@ -20,6 +20,7 @@ from kcframe._compiling.bottom_up.simplify import (
 from kcframe._diagrams.engine import Node
 from kcframe._diagrams.scheduling import ApplyStep, Observer, Operand
 from kcframe._errors import LimitError
+from kcframe._model.logic import Clause
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
@@ -135,7 +136,9 @@ class _Run:
         try:
             node = forgetting(builder.conjunction(part.constraints), range(len(indexes)))
             builder.forget_literals()
-            self._setup.polish(engine)
+            # A lone clause has the same size in every order.
+            if [type(each) for each in part.constraints] != [Clause]:
+                self._setup.polish(engine)
         finally:
             self.peak = max(self.peak, engine.peak_nodes())
         circuit = engine.export(node)

@@ -130,6 +130,11 @@ class Diagram:
         self._manager = manager
         self._engine = manager._engine
 
+    @property
+    def node(self) -> Node:
+        """The engine's own node, which is good for as long as this diagram lives."""
+        return self._node
+
     def __and__(self, other: Diagram) -> Diagram:
         theirs = self._node_of(other)
         return self._manager._diagram(lambda: self._engine.conjoin(self._node, theirs))

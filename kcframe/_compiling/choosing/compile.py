@@ -11,7 +11,7 @@ from typing import Unpack
 from kcframe._compiling.choosing import unheeded
 from kcframe._compiling.choosing.candidates import candidates
 from kcframe._compiling.choosing.checks import check_capabilities, completed
-from kcframe._errors import InputError, LimitError
+from kcframe._errors import InputError, LimitError, UnsupportedError
 from kcframe._model.flat_clauses import flat_clauses
 from kcframe._model.problem import Problem
 from kcframe._plugins.blame import blaming_plugins
@@ -29,12 +29,14 @@ TO_TRY = (
     "`count` needs no circuit, `compile --project` and `--with reduce` need smaller ones, and "
     "`approximate` gives bounds"
 )
+RULES_AND_PROJECTION = "a projection cannot keep the rules, which mention the hidden variables"
 
 
 def compile(
     problem: Problem | Compiled,
     *,
     project: Iterable[str] | bool = False,
+    keep_rules: bool = False,
     progress: Callable[[str, int, int], None] | None = None,
     **options: Unpack[Options],
 ) -> Compiled:
@@ -43,12 +45,24 @@ def compile(
     An option that is not given comes from the environment, then from kcframe.toml. `progress` is
     called with a stage, the steps done and the steps in all. Raises LimitError at a limit.
     With `project`, the result has only those variables; True takes the problem's projection.
+    With `keep_rules`, its `source` is the problem, which is also saved with it.
     """
     settings = settings_from(**options)
     with listening(progress), advising(TO_TRY):
         if project is False:
-            return compile_with(problem, settings)
-        return within_limits(partial(compile_projection, problem, project, settings), settings)
+            compiled = compile_with(problem, settings)
+        elif keep_rules:
+            raise InputError(RULES_AND_PROJECTION)
+        else:
+            return within_limits(partial(compile_projection, problem, project, settings), settings)
+    return keeping_rules(compiled, problem) if keep_rules else compiled
+
+
+def keeping_rules(compiled: Compiled, model: Problem | Compiled) -> Compiled:
+    compiled.source = model.copy() if isinstance(model, Problem) else model.source
+    if compiled.source is None:
+        raise UnsupportedError("the model is already compiled, and has no rules to keep")
+    return compiled
 
 
 def compile_projection(

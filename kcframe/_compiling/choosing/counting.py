@@ -10,11 +10,12 @@ from typing import Literal, NamedTuple, Unpack, overload
 from kcframe._compiling.choosing.compile import compile_with, settings_from
 from kcframe._errors import InputError
 from kcframe._model.logic import Literal as ValueTest
+from kcframe._model.logic import Logical
 from kcframe._model.problem import Problem
 from kcframe._model.values import mask_of
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.counted import Counted
-from kcframe._queries.results import Choices
+from kcframe._queries.results import Assumed, Choices
 from kcframe._queries.space import Space, listed
 from kcframe._running.limits import advising, within_limits
 from kcframe._running.progress import listening
@@ -28,7 +29,7 @@ Progress = Callable[[str, int, int], None]
 @overload
 def count(
     problem: Problem | Compiled,
-    assume: Choices | None = None,
+    assume: Assumed = None,
     *,
     over: Iterable[str] | None = None,
     weighted: Literal[False] = False,
@@ -38,7 +39,7 @@ def count(
 @overload
 def count(
     problem: Problem | Compiled,
-    assume: Choices | None = None,
+    assume: Assumed = None,
     *,
     over: Iterable[str] | None = None,
     weighted: Literal[True],
@@ -47,7 +48,7 @@ def count(
 ) -> Fraction: ...
 def count(
     problem: Problem | Compiled,
-    assume: Choices | None = None,
+    assume: Assumed = None,
     *,
     over: Iterable[str] | None = None,
     weighted: bool = False,
@@ -77,12 +78,19 @@ class Totals(NamedTuple):
 
 def totals(
     model: Problem | Compiled,
-    assume: Choices | None,
+    assume: Assumed,
     over: Iterable[str] | None,
     settings: Settings,
     wanted: Sequence[Asked],
 ) -> Totals:
     """The "count", the "weight" or both. A result that answers both is not made twice."""
+    if isinstance(assume, Logical):
+        model = (
+            model & assume
+            if isinstance(model, Compiled)
+            else model.with_constraints([*model.constraints, assume])
+        )
+        assume = None
     choices, names = listed(assume), [over] if isinstance(over, str) else over
     names = None if names is None else list(names)
     if isinstance(model, Problem):

@@ -225,13 +225,14 @@ class Cnf:
     def _accepts(self, constraint: Constraint, *, required: bool) -> int:
         if not isinstance(constraint, Stateful):
             raise UnsupportedError(f"no clauses can be made for a {type(constraint).__name__}")
-        return self._runs(constraint, required, math.inf)
+        return self._runs(constraint, () if required else None, math.inf)
 
-    def _runs(self, constraint: Stateful, required: bool, most_moves: float) -> int:
+    def _runs(self, constraint: Stateful, unless: tuple[int, ...] | None, most_moves: float) -> int:
         """Defines a variable for each state that says whether it is reached, and one per move.
 
-        States that are not reached are all false, so they never tie the search's components. For a
-        required constraint, implied clauses let propagation remove every value without a run.
+        States that are not reached are all false, so they never tie the search's components. If the
+        constraint is required `unless` one of some literals holds, implied clauses let propagation
+        remove every value without a run.
         """
         layers = unfold(constraint, lambda variable: variable.index, self._domains, most_moves)
         if layers is None:
@@ -247,11 +248,11 @@ class Cnf:
                     supports[position].append(taken[target])
                 for target, move in taken.items():
                     arrivals.setdefault(target, []).append(move)
-                if required and one_run:
-                    self._clause(-here, *taken.values())
-            if required:
+                if unless is not None and one_run:
+                    self._clause(*unless, -here, *taken.values())
+            if unless is not None:
                 for literal, support in zip(self.literals[variable.index], supports, strict=True):
-                    self._clause(-literal, *self._bundled(support))
+                    self._clause(*unless, -literal, *self._bundled(support))
             reached = [self._any(self._bundled(arrivals[state])) for state in range(len(arrivals))]
         return reached[0]
 

@@ -7,15 +7,15 @@ import math
 import os
 import threading
 import time
+from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pysat.solvers import Minisat22
-
 from kcframe._compiling.clauses.search_task import rows_of
 from kcframe._compiling.clauses.solver_task import SolverTask
+from kcframe._errors import UnsupportedError
 from kcframe._model.logic import Constraint
 from kcframe._model.problem import Problem
 from kcframe._running.child import resident
@@ -64,7 +64,7 @@ class Solver:
         with self._lock:
             task = twin._task = copy.copy(self._task)
             task.clauses, task.unwritten = task.clauses[:], task.unwritten[:]
-            task._gates = dict(task._gates)
+            task._gates, task._equals = dict(task._gates), dict(task._equals)
         return twin
 
     @contextmanager
@@ -78,6 +78,16 @@ class Solver:
     def literal_of(self, constraint: Constraint) -> int:
         """A literal that holds exactly when the constraint, on the problem's variables, does."""
         return self._task.literal_of(constraint)
+
+    def switch_for(self, constraint: Constraint) -> int:
+        """A new literal that makes the constraint hold. That is cheaper than `literal_of`."""
+        return self._task.switch_for(constraint)
+
+    def clauses(self) -> tuple[int, array[int]]:
+        """How many variables there are, and all clauses so far with a 0 after each."""
+        for _, constraint in self._task.unwritten:
+            raise UnsupportedError(f"no clauses can be made for a {type(constraint).__name__}")
+        return self._task.variables, self._task.clauses
 
     def new_variable(self) -> int:
         """One that is in no clause yet."""
@@ -170,6 +180,8 @@ class Solver:
 
     def _synchronised(self) -> Any:
         if self._engine is None:
+            from pysat.solvers import Minisat22
+
             self._engine = Minisat22()
         if self._loaded < len(clauses := self._task.clauses):
             self._engine.append_formula(rows_of(clauses[self._loaded :]))

@@ -7,11 +7,12 @@ from collections import deque
 from collections.abc import Sequence
 
 from kcframe._compiling.clauses.search_task import SearchTask
-from kcframe._model.logic import Constraint
+from kcframe._model.logic import Clause, Constraint, Formula
 from kcframe._model.problem import Problem
-from kcframe._model.sequences import AllDifferent
+from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.states import Stateful, TooManyStatesError
 from kcframe._model.sums import Sum
+from kcframe._model.table import Table
 from kcframe._model.values import Value
 from kcframe._settings import Settings
 
@@ -35,6 +36,20 @@ class SolverTask(SearchTask):
     def literal_of(self, constraint: Constraint) -> int:
         return self._equal_to(constraint)
 
+    def switch_for(self, constraint: Constraint) -> int:
+        switch = self._fresh()
+        parts: Sequence[Constraint] = [constraint]
+        if isinstance(constraint, Formula) and constraint.operator == "and":
+            parts = constraint.operands
+        for part in parts:
+            if isinstance(part, Clause):
+                self._clause(-switch, *(n for each in part.literals for n in self._spelled[each]))
+            elif isinstance(part, Table | Automaton):
+                self._clause(-switch, self._runs(part, (-switch,), math.inf))
+            else:
+                self._clause(-switch, self._equal_to(part))
+        return switch
+
     def new_variable(self) -> int:
         return self._fresh()
 
@@ -47,7 +62,7 @@ class SolverTask(SearchTask):
         if not isinstance(constraint, Sum):
             return super()._accepts(constraint, required=required)
         try:
-            return self._runs(constraint, required, _MOST_MOVES)
+            return self._runs(constraint, () if required else None, _MOST_MOVES)
         except TooManyStatesError:
             return self._within_bounds(constraint)
 

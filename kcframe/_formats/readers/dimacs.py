@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 from array import array
+from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import cast
 
@@ -13,16 +16,21 @@ from kcframe._errors import InputError
 from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import check_size, integer, number, shown
 from kcframe._model.assembly import (
+    add_rule,
+    locate_flat_clauses,
     replace_weights,
 )
 from kcframe._model.flat_clauses import problem_of_clauses
-from kcframe._model.logic import Clause, Formula
+from kcframe._model.logic import Clause, Formula, Origin, as_constraint
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 
 _REFUSED = {"x": "XOR clauses", "a": "quantifiers", "e": "quantifiers", "h": "MaxSAT clauses"}
 _WORDED_LINE = re.compile(r"\n([^\S\n]*+[^-+0-9\s].*)")
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
+_REMARK = re.compile(
+    r"([a-z]+ )?(clause|variable|var|literal|unit|gate|solution|model|second)s?\b(?![-_])"
+)
 
 
 def read(source: Source) -> Problem:
@@ -51,6 +59,9 @@ class _Reader:
         self._numbers: list[int] = []
         """The clauses, each followed by a 0."""
         self._names: dict[int, str] = {}
+        self._factor: Exact = 1
+        self._shown_promised: int | None = None
+        self._stretches: list[tuple[int, str]] = []
         self._task = ""
         # These keep each entry's line, since they can only be checked at the end.
         self._weights: dict[int, tuple[Exact, int]] = {}
@@ -59,12 +70,17 @@ class _Reader:
 
     def problem(self) -> Problem:
         self._scan()
-        problem = problem_of_clauses(self._distinct_names(), array("i", self._numbers))
+        names, origin = self._distinct_names(), Origin(None, self._source.name, self._header_line)
+        problem = problem_of_clauses(names, array("i", self._numbers))
+        locate_flat_clauses(problem, partial(_origins, self._source.name, self._stretches))
         if self._form == "dnf":
             terms = [Formula("and", cast(Clause, each).literals) for each in problem.constraints]
-            problem = problem.with_constraints([Formula("or", terms)])
+            problem = problem.with_constraints(())
+            add_rule(problem, origin, Formula("or", terms))
         self._weigh(problem)
         self._project(problem)
+        if self._factor != 1:
+            _multiply(problem, self._factor, origin._replace(name="MUST MULTIPLY BY", line=None))
         return problem
 
     def _scan(self) -> None:
@@ -74,6 +90,7 @@ class _Reader:
             stretch = text[start : match.start() if match else None]
             if stretch and not stretch.isspace():
                 self._take(stretch, line)
+                self._stretches.append((line, stretch))
                 last_line = line + stretch.rstrip().count("\n")
             if match is None or (words := match[1].split())[0] == "%":
                 break
@@ -145,17 +162,22 @@ class _Reader:
             raise InputError(f"there is already a header on line {self._header_line}")
         if len(words) > 1 and words[1] not in ("cnf", "dnf"):
             raise InputError(f"'p {words[1]}' is not supported, only 'p cnf' and 'p dnf'")
-        if len(words) != 4 or not words[2].isdigit() or not words[3].isdigit():
+        if len(words) not in (4, 5) or not all(map(str.isdigit, words[2:])):
             raise InputError("expected the header 'p cnf VARIABLES CLAUSES'")
         self._form, self._header_line = words[1], self.line
         self._variables, self._promised = integer(words[2]), integer(words[3])
+        self._shown_promised = integer(words[4]) if words[4:] else None
         check_size(self._variables)
 
     def _comment(self, words: list[str], text: str) -> None:
         if len(words) < 2:
             return
         if (index := words[0].removesuffix("$")).isascii() and index.isdigit() and len(index) < 10:
-            self._names[int(index)] = text.split(None, 2)[2].strip()
+            self._name(int(index), text.split(None, 2)[2].strip(), len(words) > 2)
+        elif [each.upper() for each in words[:3]] == ["MUST", "MULTIPLY", "BY"]:
+            if len(words) < 4 or words[4:] not in ([], ["0"]):
+                raise InputError("expected 'c MUST MULTIPLY BY FACTOR 0'")
+            self._factor *= _factor(words[3])
         elif words[0] == "t" and words[1] in _TASKS:
             self._task = words[1]
         elif words[:2] == ["p", "weight"]:
@@ -167,6 +189,18 @@ class _Reader:
             self._shown.setdefault(words[0], {}).update(
                 {each: self.line for each in listed if each}
             )
+
+    def _name(self, variable: int, name: str, has_blanks: bool) -> None:
+        """A name may have several words, but so has a remark that starts with a number."""
+        earlier = self._names.get(variable)
+        if has_blanks and (_REMARK.match(name) or (earlier and " " not in earlier)):
+            return
+        if earlier is not None and earlier != name and (has_blanks or " " not in earlier):
+            self._source.warn(
+                f"variable {variable} is {earlier!r} already, and stays so", self.line
+            )
+        else:
+            self._names[variable] = name
 
     def _record(self, weights: dict[int, tuple[Exact, int]], key: int, weight: Exact) -> None:
         if weights.setdefault(key, (weight, self.line))[0] != weight:
@@ -212,7 +246,7 @@ class _Reader:
             weights[index] = (1, 1) if chance == -1 else (1 - chance, chance)
         for literal, (weight, line) in self._weights.items():
             index = self._declared(abs(literal), line)
-            if -literal not in self._weights and not 0 < weight < 1:
+            if -literal not in self._weights and not 0 <= weight <= 1:
                 raise InputError(
                     f"{-literal} needs a weight too, since {weight} is not between 0 and 1"
                 )
@@ -223,6 +257,53 @@ class _Reader:
     def _project(self, problem: Problem) -> None:
         # Beside weights, 'c ind' names an independent support, and the other weights still count.
         listed = self._shown.get("p", None if problem.has_weights else self._shown.get("ind"))
+        if listed is None and "p" in self._task:
+            message = (
+                f"'c t {self._task}' shows no variable, so the count is 1 if there is a solution"
+            )
+            self._source.warn(message)
+            listed = {}
+        if (promised := self._shown_promised) not in (None, count := len(listed or ())):
+            message = f"the header promises {promised} shown variables, but there are {count}"
+            self._source.warn(message, self._header_line)
         if listed is not None and self._asked_for("p", "projection"):
             indexes = [self._declared(variable, line) for variable, line in listed.items()]
             problem.set_projection(problem.variables[index].name for index in indexes)
+
+
+def _origins(file: str, stretches: list[tuple[int, str]]) -> Iterator[Origin]:
+    is_open = False
+    for first, stretch in stretches:
+        for line, text in enumerate(stretch.split("\n"), start=first):
+            for word in text.split():
+                if not is_open:
+                    yield Origin(None, file, line)
+                is_open = bool(word.strip("+-0"))
+
+
+def _factor(text: str) -> Exact:
+    if power := re.fullmatch(r"(?:([0-9]{1,2000})\*)?2(?:\*\*|\^)([0-9]{1,18})", text):
+        check_size(int(power[2]))
+        return int(power[1] or 1) << int(power[2])
+    # Python limits the length of the text that `int` takes, but not `Decimal`.
+    return int(Decimal(text)) if re.fullmatch(r"[0-9]{1,100000}", text) else number(text)
+
+
+def _multiply(problem: Problem, factor: Exact, origin: Origin) -> None:
+    """Further variables with so many solutions, or with that weight, make every count right."""
+    shown, first = problem.projection, len(problem.variables)
+    if problem.has_weights or factor.denominator > 1 or factor < 0:
+        problem.set_weights(problem.variable("multiplier", [1]).name, {1: factor})
+    elif factor == 0:
+        add_rule(problem, origin, Clause(()))
+    else:
+        most = int(factor) - 1
+        bits = [problem.boolean(f"multiplier bit {at}") for at in range(most.bit_length())]
+        within = as_constraint(True)
+        for bit, digit in (
+            zip(bits, reversed(f"{most:b}"), strict=True) if most & (most + 1) else ()
+        ):
+            within = Formula("or" if digit == "1" else "and", (~bit, within))
+        add_rule(problem, origin, within)
+    if shown is not None:
+        problem.set_projection(each.name for each in (*shown, *problem.variables[first:]))

@@ -130,6 +130,18 @@ def variables_in(term: Term) -> list[Variable]:
     return list(dict.fromkeys(walk(term)))
 
 
+def meaning_of(function: str) -> Callable[..., Any]:
+    return _FUNCTIONS[function][1]
+
+
+def size_of(term: Term) -> int:
+    """About how many steps it takes to evaluate once."""
+    if not isinstance(term, Call):
+        return 1
+    calls = [size_of(each) for each in term.arguments if isinstance(each, Call)]
+    return 1 + sum(calls) + len(term.arguments) // 4
+
+
 def evaluator(term: Term, variables: Sequence[Variable]) -> Callable[[Sequence[Any]], Any]:
     """The term as a function of these variables' values; ZeroDivisionError where undefined."""
     if isinstance(term, Variable):

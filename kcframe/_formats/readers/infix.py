@@ -1,58 +1,88 @@
-"""Boolean infix expressions, parsed without recursion. UVL and plain text share this."""
+"""The infix expressions of rules, UVL and AFM, parsed and given a meaning without recursion."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
+from kcframe._errors import InputError
 from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import shown
-from kcframe._model.logic import Constraint, all_of, any_of
+from kcframe._model.logic import Constraint, Literal, all_of, any_of
+from kcframe._model.sums import Expression, as_expression, total
 
-# Binary operators, weakest first. Negation, "!", binds tighter than all.
-BINARY = ("<=>", "=>", "|", "^", "&")
+COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+# Weakest first. "!" and "minus" stand before their one operand.
+_LEVELS = (
+    "<=>",
+    "=> excludes iff",
+    "|",
+    "^",
+    "&",
+    "!",
+    " ".join(COMPARISONS) + " in notin",
+    "+ -",
+    "* /",
+    "minus",
+)
+_STRENGTHS = {each: strength for strength, level in enumerate(_LEVELS) for each in level.split()}
+BINARY = frozenset(_STRENGTHS) - {"!", "minus"}
+OPERANDS = ("name", "number", "text", "set", "range", "tuple", "call")
 
 
 class Token(NamedTuple):
-    """`kind` is "name", an operator, a bracket, or whatever else the lexer met."""
+    """`kind` is one of OPERANDS, an operator, a bracket, or whatever else the lexer met."""
 
     kind: str
     text: str
     line: int
+    start: int = 0
+    parts: tuple[Token, ...] = ()
+    """What stands inside the brackets of a set, tuple or call."""
 
 
-def parse(
-    tokens: Iterable[Token],
-    atom: Callable[[Token], Constraint],
-    source: Source,
-    *,
-    implication_groups_right: bool,
-) -> Constraint:
+class Operation(NamedTuple):
+    """A run of operators that are equally strong, between or before their operands."""
+
+    operators: list[str]
+    line: int
+
+    @property
+    def arity(self) -> int:
+        return len(self.operators) + (self.operators[0] in BINARY)
+
+
+Postfix = list[Token | Operation]
+Operand = Token | Constraint | Expression
+
+
+def postfix(tokens: Iterable[Token], source: Source) -> Postfix:
     """One expression from one or more tokens."""
-    operands: list[Constraint] = []
-    # Each waiting operator or open bracket, with the number of operands that it will take.
-    waiting: list[tuple[str, int]] = []
+    steps: Postfix = []
+    waiting: list[Operation] = []
+
+    def strength_waiting() -> int:
+        return _STRENGTHS.get(waiting[-1].operators[0], -1) if waiting else -1
 
     def reduce_above(strength: int) -> None:
-        while waiting and waiting[-1][0] != "(":
-            operator, count = waiting[-1]
-            if operator != "!" and BINARY.index(operator) <= strength:
-                return
-            waiting.pop()
-            operands[-count:] = [_applied(operator, operands[-count:], implication_groups_right)]
+        while strength_waiting() > strength:
+            steps.append(waiting.pop())
 
     expect_operand, line = True, 0
     for token in tokens:
         kind, line = token.kind, token.line
-        if expect_operand and kind == "name":
-            operands.append(atom(token))
+        if expect_operand and kind in OPERANDS:
+            steps.append(token)
             expect_operand = False
-        elif expect_operand and kind in ("!", "("):
-            waiting.append((kind, 1))
+        elif expect_operand and kind in ("!", "(", "-"):
+            waiting.append(Operation(["minus" if kind == "-" else kind], line))
         elif not expect_operand and kind in BINARY:
-            reduce_above(BINARY.index(kind))
-            continued = bool(waiting) and waiting[-1][0] == kind
-            waiting.append((kind, waiting.pop()[1] + 1 if continued else 2))
+            reduce_above(_STRENGTHS[kind])
+            if strength_waiting() < _STRENGTHS[kind]:
+                waiting.append(Operation([], line))
+            waiting[-1].operators.append(kind)
             expect_operand = True
         elif not expect_operand and kind == ")":
             reduce_above(-1)
@@ -67,18 +97,146 @@ def parse(
     reduce_above(-1)
     if waiting:
         raise source.error("a '(' is never closed", line)
-    return operands[0]
+    return steps
 
 
-def _applied(operator: str, operands: list[Constraint], groups_right: bool) -> Constraint:
-    if operator == "!":
-        return ~operands[0]
-    if operator in ("&", "|"):
-        return all_of(operands) if operator == "&" else any_of(operands)
-    if operator == "=>" and groups_right:
-        return any_of([*(~premise for premise in operands[:-1]), operands[-1]])
-    combine = {"=>": Constraint.implies, "<=>": Constraint.iff, "^": Constraint.__xor__}[operator]
-    result = operands[0]
-    for operand in operands[1:]:
-        result = combine(result, operand)
-    return result
+def text_of(tokens: Sequence[Token], source: Source) -> str:
+    """As the file has them, on one line and without comments."""
+    pieces, end = list[str](), tokens[0].start
+    for token in tokens:
+        pieces += (
+            " " * (token.start > end),
+            source.text[token.start : token.start + len(token.text)],
+        )
+        end = token.start + len(token.text)
+    return "".join(pieces)
+
+
+def gathered(
+    tokens: Sequence[Token], functions: Collection[str], source: Source
+) -> Iterator[Token]:
+    """With each set in braces, each list of names in brackets, and each call as one token."""
+    at = 0
+    while at < len(tokens):
+        token, ahead = tokens[at], [each.kind for each in tokens[at + 1 : at + 3]]
+        is_call = token.kind == "name" and token.text in functions and ahead[:1] == ["("]
+        if not (is_call or token.kind == "{" or (token.kind == "(" and ahead[1:] == [","])):
+            yield token
+            at += 1
+            continue
+        start, depth = at + is_call, 0
+        for at in range(start, len(tokens)):
+            depth += (tokens[at].kind in ("(", "{")) - (tokens[at].kind in (")", "}"))
+            if depth == 0:
+                break
+        if depth or tokens[start].kind + tokens[at].kind not in ("()", "{}"):
+            raise source.error(f"a '{tokens[start].kind}' is never closed", token.line)
+        kind = "call" if is_call else "set" if token.kind == "{" else "tuple"
+        yield token._replace(kind=kind, parts=tuple(tokens[start + 1 : at]))
+        at += 1
+
+
+def items(tokens: Sequence[Token]) -> list[list[Token]]:
+    """Split at the commas outside brackets."""
+    found: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens:
+        depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
+        if token.kind == "," and depth == 0:
+            found.append([])
+        else:
+            found[-1].append(token)
+    return [item for item in found if item]
+
+
+class Meaning:
+    """Turns expressions into constraints. A format says what its tokens stand for."""
+
+    implication_groups_right = False
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def token_as_condition(self, token: Token) -> Constraint:
+        raise NotImplementedError
+
+    def token_as_amount(self, token: Token) -> Expression:
+        raise InputError(f"{shown(token.text)} is not a number")
+
+    def compared(self, operator: str, left: Operand, right: Operand) -> Constraint:
+        if operator not in COMPARISONS:
+            raise InputError(f"{operator!r} is not supported here")
+        method = getattr(self.amount(left), f"__{COMPARISONS[operator]}__")
+        constraint: Constraint = method(self.amount(right))
+        return constraint
+
+    def constraint(self, steps: Postfix) -> Constraint:
+        stack: list[Operand] = []
+        try:
+            for step in steps:
+                self._line = step.line
+                if isinstance(step, Token):
+                    stack.append(self.met(step))
+                else:
+                    stack[-step.arity :] = [self._applied(step.operators, stack[-step.arity :])]
+            return self.condition(stack[0])
+        except InputError as error:
+            raise self.source.error(str(error), self._line) from None
+
+    def met(self, token: Token) -> Operand:
+        """What a token is before its operator is known."""
+        return token
+
+    def condition(self, operand: Operand) -> Constraint:
+        if isinstance(operand, Expression):
+            raise InputError("a sum is no condition; compare it with something")
+        if isinstance(operand, Token):
+            self._line = operand.line
+            return self.token_as_condition(operand)
+        return operand
+
+    def amount(self, operand: Operand) -> Expression:
+        if isinstance(operand, Token):
+            self._line = operand.line
+            return self.token_as_amount(operand)
+        if not isinstance(operand, Expression | Literal):
+            raise InputError("only a test on one variable can count as a number")
+        return as_expression(operand)
+
+    def _applied(self, operators: list[str], operands: list[Operand]) -> Operand:
+        operator = operators[0]
+        if _STRENGTHS[operator] <= _STRENGTHS["!"]:
+            return self._connected(operators, [self.condition(each) for each in operands])
+        if _STRENGTHS[operator] == _STRENGTHS["=="]:
+            sides = zip(operators, pairwise(operands), strict=True)
+            return all_of([self.compared(each, *pair) for each, pair in sides])
+        first, *others = map(self.amount, operands)
+        if operator == "minus":
+            return -first
+        signed = list(zip(operators, others, strict=True))
+        if operator in ("+", "-"):
+            return total([first, *(each if sign == "+" else -each for sign, each in signed)])
+        for sign, factor in signed:
+            if factor.terms and (first.terms or sign == "/"):
+                raise InputError("products and quotients of variables are not supported")
+            if sign == "/" and not factor.constant:
+                raise InputError("a division by 0")
+            first, factor = (factor, first) if factor.terms else (first, factor)
+            first *= factor.constant if sign == "*" else 1 / Fraction(factor.constant)
+        return first
+
+    def _connected(self, operators: list[str], operands: list[Constraint]) -> Constraint:
+        operator = operators[0]
+        if operator == "!":
+            return ~operands[0]
+        if operator in ("&", "|"):
+            return all_of(operands) if operator == "&" else any_of(operands)
+        if operator == "=>" and self.implication_groups_right:
+            return any_of([*(~premise for premise in operands[:-1]), operands[-1]])
+        result = operands[0]
+        for each, operand in zip(operators, operands[1:], strict=True):
+            if each in ("=>", "excludes"):
+                result = result.implies(operand if each == "=>" else ~operand)
+            else:
+                result = result ^ operand if each == "^" else result.iff(operand)
+        return result

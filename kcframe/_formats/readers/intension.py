@@ -4,11 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from kcframe._errors import InputError
-from kcframe._formats.readers.functional import Call, Term, evaluator, is_symbolic, variables_in
+from kcframe._formats.readers.functional import (
+    Call,
+    Term,
+    call,
+    evaluator,
+    is_symbolic,
+    meaning_of,
+    size_of,
+    variables_in,
+)
+from kcframe._formats.readers.piecewise import Cases, combined, gathered, total_within
+from kcframe._formats.readers.tokens import spend
 from kcframe._model.logic import Constraint, Formula, all_of, any_of, as_constraint
 from kcframe._model.sums import Expression, as_expression, total
 from kcframe._model.table import Table
@@ -16,7 +27,20 @@ from kcframe._model.variable import Variable
 
 MAX_COMBINATIONS = 5_000_000
 
-_COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne")
+_FEW_COMBINATIONS = 5000
+
+_DIFFERENCES = {
+    "lt": (None, -1),
+    "le": (None, 0),
+    "ge": (0, None),
+    "gt": (1, None),
+    "eq": (0, 0),
+    "ne": (0, 0),
+}
+_COMPARISONS = tuple(_DIFFERENCES)
+_MIRRORED = {"lt": "gt", "le": "ge", "ge": "le", "gt": "lt", "eq": "eq", "ne": "ne"}
+_LOGIC = "not", "and", "or", "xor", "iff", "imp"
+_CONDITIONS = *_COMPARISONS, *_LOGIC, "in", "notin"
 
 
 def constraint_of(term: Term) -> Constraint:
@@ -26,11 +50,14 @@ def constraint_of(term: Term) -> Constraint:
     if not isinstance(term, Call):
         return _tabulated(term)
     function, arguments = term
-    if function in ("not", "and", "or", "xor", "iff", "imp"):
+    if function in _LOGIC:
         return _connected(function, [constraint_of(argument) for argument in arguments])
     if function == "eq" and len(arguments) > 2:
-        return all_of(constraint_of(Call("eq", pair)) for pair in pairwise(arguments))
-    if len(variables_in(term)) > 1:
+        return all_equal(arguments)
+    variables = variables_in(term)
+    # Equal variables are a row for each value, but as a sum they would take square time.
+    is_equality = function == "eq" and all(isinstance(each, Variable) for each in arguments)
+    if len(variables) > 1 and not is_equality:
         if function in ("in", "notin") and isinstance(arguments[1], Call):
             sides = _all_separable([arguments[0], *arguments[1].arguments])
             if sides is not None:
@@ -41,7 +68,111 @@ def constraint_of(term: Term) -> Constraint:
             if sides is not None:
                 compared: Constraint = getattr(sides[0], f"__{function}__")(sides[1])
                 return compared
+    if (
+        len(variables) > 2
+        and _combinations(variables) > _FEW_COMBINATIONS
+        and not _is_one_step(term)
+    ):
+        return _in_pieces(term)
     return _tabulated(term)
+
+
+def all_equal(terms: Sequence[Term]) -> Constraint:
+    """Variables are one table, since a chain of equalities takes square time at every link."""
+    variables = [each for each in terms if isinstance(each, Variable)]
+    if len(variables) < max(3, len(terms)):
+        return all_of(constraint_of(call("eq", *pair)) for pair in pairwise(terms))
+    spend(len(variables) * len(variables[0].values))
+    shared = (x for x in variables[0].values if all(x in each._positions for each in variables))
+    return Table(variables, ([value] * len(variables) for value in shared))
+
+
+def _combinations(variables: Sequence[Variable]) -> int:
+    return math.prod(len(variable.values) for variable in variables)
+
+
+def _is_one_step(term: Call) -> bool:
+    """As z = x * y is, whose table has no more rows than its parts have cases."""
+    return (
+        term.function == "eq"
+        and len(variables_in(term)) == 3
+        and any(isinstance(each, Variable) for each in term.arguments)
+    )
+
+
+def _in_pieces(term: Call) -> Constraint:
+    """A formula over the cases of its parts, where its table would be large."""
+    function, arguments = term
+    if function == "ne" and len(arguments) > 2:
+        spend(len(arguments) ** 2)
+        return all_of(constraint_of(Call("ne", pair)) for pair in combinations(arguments, 2))
+    if function in ("in", "notin") and isinstance(members := arguments[1], Call):
+        test, join = ("eq", any_of) if function == "in" else ("ne", all_of)
+        return join(constraint_of(Call(test, (arguments[0], e))) for e in members.arguments)
+    if function not in _COMPARISONS or len(arguments) != 2 or any(map(is_symbolic, arguments)):
+        return any_of(holds for value, holds in _folded(term).items() if value)
+    left, right = arguments
+    for side, other, operator in (left, right, function), (right, left, _MIRRORED[function]):
+        if isinstance(side, Call) and side.function in ("min", "max") and not is_partial(term):
+            return _extreme(side, operator, other)
+    addends = list(_addends(Call("sub", arguments), 1))
+    parts = [
+        {factor * n: holds for n, holds in cases(part).items()}
+        for factor, part in addends
+        if factor
+    ]
+    defined = [any_of(cases(part).values()) for _, part in addends if is_partial(part)]
+    within = total_within(parts, *_DIFFERENCES[function])
+    return all_of([~within if function == "ne" else within, *defined])
+
+
+def _extreme(extreme: Call, operator: str, other: Term) -> Constraint:
+    def each(operator: str) -> list[Constraint]:
+        return [constraint_of(Call(operator, (part, other))) for part in extreme.arguments]
+
+    within = ("le", "lt") if extreme.function == "max" else ("ge", "gt")
+    if operator not in ("eq", "ne"):
+        return all_of(each(operator)) if operator in within else any_of(each(operator))
+    reached = all_of([*each(within[0]), any_of(each("eq"))])
+    return reached if operator == "eq" else ~reached
+
+
+def _addends(term: Term, factor: int) -> Iterator[tuple[int, Term]]:
+    if isinstance(term, Call) and term.function in ("add", "sub", "neg"):
+        for place, part in enumerate(term.arguments):
+            is_taken_away = term.function == "neg" or (term.function == "sub" and place == 1)
+            yield from _addends(part, -factor if is_taken_away else factor)
+    else:
+        yield factor, term
+
+
+def is_partial(term: Term) -> bool:
+    return isinstance(term, Call) and (
+        term.function in ("div", "mod", "pow") or any(map(is_partial, term.arguments))
+    )
+
+
+def cases(term: Term) -> Cases:
+    """Each value that it may take, with the condition for that. Under none it is undefined."""
+    variables = variables_in(term)
+    if len(variables) <= 1:
+        rows: dict[Any, list[Any]] = {}
+        for values, result in outcomes(term, variables):
+            rows.setdefault(result if isinstance(result, str) else int(result), []).extend(values)
+        return {n: variables[0].among(own) if variables else all_of(()) for n, own in rows.items()}
+    assert isinstance(term, Call)
+    if term.function in _CONDITIONS:
+        holds = constraint_of(term)
+        return {0: ~holds, 1: holds}
+    return _folded(term)
+
+
+def _folded(term: Call) -> Cases:
+    if term.function == "if":
+        test = constraint_of(term.arguments[0])
+        branches = zip((test, ~test), map(cases, term.arguments[1:]), strict=True)
+        return gathered((n, side & holds) for side, own in branches for n, holds in own.items())
+    return combined(meaning_of(term.function), list(map(cases, term.arguments)))
 
 
 def _all_separable(terms: Sequence[Term]) -> list[Expression] | None:
@@ -67,6 +198,7 @@ def separable(term: Term) -> Expression | None:
         return None
     variables = variables_in(term)
     if len(variables) <= 1:
+        spend(_combinations(variables) * size_of(term))
         evaluate = evaluator(term, variables)
         try:
             row = [int(evaluate(values)) for values in product(*(v.values for v in variables))]
@@ -89,11 +221,12 @@ def separable(term: Term) -> Expression | None:
 
 def outcomes(term: Term, variables: Sequence[Variable]) -> Iterator[tuple[tuple[Any, ...], Any]]:
     """Each combination of values at which the term is defined, with the term's value."""
-    if math.prod(len(variable.values) for variable in variables) > MAX_COMBINATIONS:
+    if _combinations(variables) > MAX_COMBINATIONS:
         raise InputError(
             "an expression that is not a separable sum is listed in full, and this one is over "
             f"the limit of {MAX_COMBINATIONS:,} combinations"
         )
+    spend(_combinations(variables) * size_of(term))
     evaluate = evaluator(term, variables)
     for values in product(*(variable.values for variable in variables)):
         try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from xml.parsers import expat
@@ -12,7 +12,7 @@ from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import MAX_NESTING
 
 
-@dataclass
+@dataclass(eq=False)
 class Element:
     tag: str
     attributes: dict[str, str]
@@ -65,19 +65,26 @@ def at(element: Element) -> Iterator[None]:
 
 
 @contextmanager
-def document(source: Source) -> Iterator[Element]:
-    """The root element; errors raised while it is read get the file's name and their line."""
+def located(source: Source) -> Iterator[None]:
+    """Errors that are blamed on an element get the file's name and that line."""
     try:
-        root = _parse(source)
-        with at(root):
-            if root.tag != "instance":
-                raise InputError(f"expected an XCSP <instance>, not <{root.tag}>")
-            yield root
+        yield
     except _PlacedError as error:
         raise source.error(*error.args) from None
 
 
-def _parse(source: Source) -> Element:
+@contextmanager
+def document(
+    source: Source, roots: Sequence[str] = ("instance",), most_nesting: int = MAX_NESTING
+) -> Iterator[Element]:
+    """The root element, which has the blame for any error that no other has."""
+    with located(source), at(root := _parse(source, most_nesting)):
+        if root.tag not in roots:
+            raise InputError(f"expected <{roots[0]}>, not <{root.tag}>")
+        yield root
+
+
+def _parse(source: Source, most_nesting: int) -> Element:
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text, parser.buffer_size = True, 1 << 16
     top = Element("", {}, 0)
@@ -85,9 +92,9 @@ def _parse(source: Source) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag, attributes, parser.CurrentLineNumber)
-        if len(path) > MAX_NESTING:
+        if len(path) > most_nesting:
             raise _PlacedError(
-                f"elements nest deeper than the limit of {MAX_NESTING}", element.line
+                f"elements nest deeper than the limit of {most_nesting}", element.line
             )
         path[-1][0].children.append(element)
         path.append((element, []))

@@ -7,7 +7,8 @@ import re
 from kcframe._errors import InputError, unknown
 from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import shown
-from kcframe._model.logic import Constraint, Formula, as_constraint
+from kcframe._model.assembly import add_rule
+from kcframe._model.logic import Constraint, Formula, Origin, as_constraint
 from kcframe._model.problem import Problem
 
 _SIGNAL = r"[^\s(),=]++"
@@ -46,10 +47,10 @@ def read(source: Source) -> Problem:
                 raise InputError(
                     f"expected INPUT(a), OUTPUT(a) or z = GATE(a, b), not {shown(statement)}"
                 )
-        for line, output, kind, inputs in uses:  # noqa: B007 (the handler reads `line`)
+        for line, output, kind, inputs in uses:
             signals = [as_constraint(problem[name]) for name in (output, *inputs)]
             if kind and (constraint := _gate(kind, signals[0], signals[1:])) is not None:
-                problem.add(constraint)
+                add_rule(problem, Origin(output, source.name, line), constraint)
     except InputError as error:
         raise source.error(str(error), line) from None
     return problem

@@ -1,8 +1,9 @@
-"""Compiled d-DNNF in the formats of c2d and d4."""
+"""Compiled d-DNNF in the formats of c2d, d4 and the SDD library."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import os
+from collections.abc import Container, Iterable, Iterator
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._errors import InputError
@@ -87,16 +88,12 @@ def read_d4(source: Source) -> Compiled:
                     )
                 arcs.setdefault(numbers[0], []).append((numbers[1], numbers[2:-1]))
         used = (abs(each) for out in arcs.values() for _, literals in out for each in literals)
-        variables = source.options.variable_count
-        if variables is None:
-            variables = max(used, default=0)
-            source.warn(
-                f"d4 files omit unused variables; taking {variables}, or give --variable-count"
-            )
-        check_size(variables)
+        variables = _variable_count(source, used, "d4 files omit unused variables")
         builder = CircuitBuilder([2] * variables)
         made: dict[int, int] = {}
-        for node in _children_first(kinds, arcs):
+        ordered = _children_first(kinds, arcs)
+        _check_whole(source, kinds, arcs, set(ordered))
+        for node in ordered:
             kind, line = kinds[node]
             children = [
                 builder.conjoin(
@@ -110,6 +107,76 @@ def read_d4(source: Source) -> Compiled:
     except InputError as error:
         raise source.error(str(error), line) from None
     return _compiled(source, builder, made[node], variables, "d4")
+
+
+def read_sdd(source: Source) -> Compiled:
+    line, records = 1, list(_records(source))
+    made: dict[int, int] = {}
+    try:
+        line, header = records.pop(0) if records else (1, [])
+        if len(header) != 2 or header[0] != "sdd":
+            raise InputError("expected the header 'sdd NODES'")
+        if not records or len(records) != integer(header[1]):
+            raise InputError(f"the header promises {header[1]} nodes, but there are {len(records)}")
+        if (variables := source.options.variable_count or _variables_in_vtree(source)) is None:
+            used = (abs(integer(words[-1])) for _, words in records if words[0] == "L")
+            variables = _variable_count(source, used, "no .vtree of the same name lies beside it")
+        check_size(variables)
+        builder = CircuitBuilder([2] * variables)
+        for line, (kind, *words) in records:  # noqa: B007 (the handler reads `line`)
+            numbers = list(map(integer, words))
+            size = {"F": 1, "T": 1, "L": 3, "D": 3 + 2 * sum(numbers[2:3])}.get(kind)
+            if len(numbers) != size or numbers[0] in made or not made.keys() >= set(numbers[3:]):
+                raise InputError(
+                    "expected a new node, after its children: 'F ID', 'T ID', 'L ID VTREE LITERAL' "
+                    "or 'D ID VTREE COUNT PRIME SUB...'"
+                )
+            parts = [made[each] for each in numbers[3:]]
+            elements = [builder.conjoin(parts[at : at + 2]) for at in range(0, len(parts), 2)]
+            if kind == "L":
+                root = _literal(builder, numbers[2], variables)
+            else:
+                root = Circuit.TRUE if kind == "T" else _disjunction(builder, elements)
+            made[numbers[0]] = root
+    except InputError as error:
+        raise source.error(str(error), line) from None
+    return _compiled(source, builder, root, variables, "sdd")
+
+
+def _variables_in_vtree(source: Source) -> int | None:
+    try:
+        vtree = source.beside(os.path.basename(source.name).partition(".sdd")[0] + ".vtree")
+    except InputError:
+        return None
+    records = [words for _, words in _records(vtree)]
+    leaves = sorted(integer(words[-1]) for words in records if words[0] == "L")
+    size = ["vtree", str(2 * len(leaves) - 1)]
+    if records[:1] != [size] or leaves != list(range(1, len(leaves) + 1)):
+        raise InputError(f"{vtree.name} is cut short, or does not have each variable once")
+    return len(leaves)
+
+
+def read_vtree(source: Source) -> Compiled:
+    raise source.error("a vtree is no model; give the .sdd beside it, or use --vtree file:PATH")
+
+
+def _variable_count(source: Source, used: Iterable[int], why_unknown: str) -> int:
+    if (variables := source.options.variable_count) is None:
+        variables = max(used, default=0)
+        source.warn(f"{why_unknown}; taking {variables}, or give --variable-count")
+    check_size(variables)
+    return variables
+
+
+def _check_whole(
+    source: Source, kinds: dict[int, tuple[str, int]], arcs: Container[int], reached: set[int]
+) -> None:
+    """The format has no length, but a cut leaves nodes without their last arcs."""
+    for node, (kind, line) in kinds.items():
+        if kind in "oa" and (node not in reached or node not in arcs):
+            lack = "children" if node in reached else "parent"
+            source.warn(f"node {node} has no {lack}; is the file cut short?", line)
+            return
 
 
 def _children_first(

@@ -1,6 +1,9 @@
 """Numbers in files, and the limits that all readers share."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 
 from kcframe._errors import InputError
@@ -9,6 +12,7 @@ from kcframe._model.values import MAX_DOMAIN, Exact, exact
 MAX_VARIABLES = 5_000_000
 MAX_VALUES = 50_000_000
 MAX_NESTING = 200
+_STEPS, _STEPS_PER_BYTE = 20_000_000, 100
 
 INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
 _NUMBER = re.compile(
@@ -48,3 +52,41 @@ def check_size(variables: int, values: int = 0) -> None:
         raise InputError(f"the model is over the limit of {MAX_VARIABLES:,} variables")
     if values > MAX_VALUES:
         raise InputError(f"the domains together are over the limit of {MAX_VALUES:,} values")
+
+
+class _Budget:
+    def __init__(self, total: int) -> None:
+        self.total = self.left = total
+
+
+_budget: ContextVar[_Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def budget_for(file_bytes: int) -> Iterator[None]:
+    """One file may expand this far, whichever compact forms it uses."""
+    token = _budget.set(_Budget(_STEPS + _STEPS_PER_BYTE * file_bytes))
+    try:
+        yield
+    finally:
+        _budget.reset(token)
+
+
+def foresee(steps: int) -> None:
+    """Refuses now what is going to take at least so many."""
+    if (budget := _budget.get()) is not None and steps > budget.left:
+        raise InputError(
+            f"written out, the model is over the limit of {budget.total:,} steps "
+            f"({_STEPS:,}, and {_STEPS_PER_BYTE} for each byte of the file)"
+        )
+
+
+def spend(steps: int) -> None:
+    """To be called before the work. A step is one value or one combination that is listed."""
+    foresee(steps)
+    if (budget := _budget.get()) is not None:
+        budget.left -= steps
+
+
+def steps_left() -> int:
+    return _STEPS if (budget := _budget.get()) is None else budget.left

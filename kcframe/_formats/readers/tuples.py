@@ -12,13 +12,16 @@ from kcframe._model.variable import Variable
 
 _OUTSIDE = -2
 
+# Told of a symbol that is not among the variable's values.
+OnStranger = Callable[[str, Variable], None]
+
 
 class _Positions(dict[str, int]):
     """Each distinct token is looked up once."""
 
-    def __init__(self, variable: Variable) -> None:
+    def __init__(self, variable: Variable, on_stranger: OnStranger) -> None:
         super().__init__({"*": ANY})
-        self._variable = variable
+        self._variable, self._on_stranger = variable, on_stranger
         self.met_outsider = False
 
     def __missing__(self, token: str) -> int:
@@ -26,14 +29,20 @@ class _Positions(dict[str, int]):
         value = token if symbolic else integer(token)
         position = self[token] = self._variable._positions.get(value, _OUTSIDE)
         self.met_outsider |= position == _OUTSIDE
+        if symbolic and position == _OUTSIDE:
+            self._on_stranger(token, self._variable)
         return position
 
 
 class TupleReader:
     """Converts one file's tuples. It remembers tokens by domain, and whole lists by their text."""
 
-    def __init__(self, columns_of: Callable[[str, int], Sequence[Sequence[str]]]) -> None:
-        self._columns_of = columns_of
+    def __init__(
+        self,
+        columns_of: Callable[[str, int], Sequence[Sequence[str]]],
+        on_stranger: OnStranger = lambda *_: None,
+    ) -> None:
+        self._columns_of, self._on_stranger = columns_of, on_stranger
         self._positions: dict[int, _Positions] = {}
         self._cells: dict[object, array[int]] = {}
 
@@ -50,7 +59,9 @@ class TupleReader:
         width, outside = len(variables), False
         cells = array("i", bytes(4 * width * len(columns[0])))
         for place, (variable, column) in enumerate(zip(variables, columns, strict=True)):
-            positions = self._positions.setdefault(id(variable.values), _Positions(variable))
+            positions = self._positions.setdefault(
+                id(variable.values), _Positions(variable, self._on_stranger)
+            )
             cells[place::width] = array("i", list(map(positions.__getitem__, column)))
             outside |= positions.met_outsider
         if not outside:

@@ -8,12 +8,15 @@ from itertools import chain
 from kcframe._errors import InputError, unknown
 from kcframe._files.source import Source
 from kcframe._formats.readers.markup import Element, at, document
-from kcframe._formats.readers.tokens import INTEGER, check_size, integer, integers, shown
+from kcframe._formats.readers.piecewise import gathered, total_within
+from kcframe._formats.readers.tokens import INTEGER, check_size, integer, integers, shown, spend
 from kcframe._formats.readers.tuples import TupleReader
 from kcframe._model.assembly import (
+    add_rule,
     charge,
     declare,
 )
+from kcframe._model.logic import Constraint, Origin
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent
 from kcframe._model.table import ANY, Table
@@ -35,6 +38,9 @@ class _Reader:
     def __init__(self, source: Source, root: Element) -> None:
         self._source, self._root = source, root
         self.problem = Problem()
+        self._origin = Origin()
+        self._charges: list[tuple[list[Variable], int, dict[tuple[int, ...], int]]] = []
+        """Each soft constraint's scope, default cost, and other costs."""
         self._tuples = TupleReader(_columns)
         root.allow("presentation", "domains", "variables", "relations", "predicates", "constraints")
         self._declare()
@@ -48,7 +54,28 @@ class _Reader:
                 self.problem.add_cost(initial)
         for element in self._listed("constraints", "constraint"):
             with at(element):
+                self._origin = Origin(element.attributes.get("name"), source.name, element.line)
                 self._constrain(element)
+        with at(section):
+            self._origin = Origin("maximalCost", source.name, section.line)
+            self._bound_total(initial)
+
+    def _require(self, constraint: Constraint) -> None:
+        add_rule(self.problem, self._origin, constraint)
+
+    def _bound_total(self, initial: int) -> None:
+        dearest = sum(max([default, *costs.values()]) for _, default, costs in self._charges)
+        if initial + dearest < self._forbidding:
+            return
+        parts = []
+        for scope, default, costs in self._charges:
+            rows: dict[int, array[int]] = {}
+            for row, cost in costs.items():
+                rows.setdefault(cost, array("i")).extend(row)
+            listed = Table._of_cells(scope, array("i", chain.from_iterable(costs)))
+            tables = ((cost, Table._of_cells(scope, cells)) for cost, cells in rows.items())
+            parts.append(gathered([(default, ~listed), *tables]))
+        self._require(total_within(parts, None, int(self._forbidding) - 1 - initial))
 
     def _listed(self, section: str, tag: str) -> list[Element]:
         if (parent := self._root.find(section)) is None:
@@ -83,6 +110,7 @@ class _Reader:
                         definitions[key].allow()
                         ranges = map(integers, definitions[key].text.split())
                         domains[key] = domain_of(name, chain.from_iterable(ranges))
+                        spend(len(domains[key].values))
                 values += len(declare(self.problem, name, domains[key]).values)
                 check_size(len(self.problem.variables), values)
 
@@ -93,7 +121,7 @@ class _Reader:
         if reference.lower() == "global:alldifferent":
             listed = element.find("parameters")
             names = listed.text.replace("[", " ").replace("]", " ").split() if listed else ()
-            self.problem.add(AllDifferent([self.problem[name] for name in names] or scope))
+            self._require(AllDifferent([self.problem[name] for name in names] or scope))
         elif reference.startswith("global:"):
             raise InputError(f"the constraint {reference!r} is not supported")
         elif reference not in self._definitions:
@@ -126,7 +154,7 @@ class _Reader:
 
         with at(definition):
             text = definition.child("expression").child("functional").text
-            self.problem.add(constraint_of(parse(text, resolve)))
+            self._require(constraint_of(parse(text, resolve)))
 
     def _relation(self, relation: Element, scope: list[Variable]) -> None:
         relation.allow()
@@ -137,7 +165,7 @@ class _Reader:
         if semantics not in ("supports", "conflicts"):
             raise unknown("semantics", semantics, ("supports", "conflicts", "soft"))
         table = self._tuples.table(scope, relation.text)
-        self.problem.add(table if semantics == "supports" else ~table)
+        self._require(table if semantics == "supports" else ~table)
 
     def _soft(self, relation: Element, scope: list[Variable]) -> None:
         default = cost = _cost(relation["defaultCost"])
@@ -156,10 +184,11 @@ class _Reader:
         costs = {row: cost for row, cost in costs.items() if ANY not in row}
         allowed = {row: int(cost) for row, cost in costs.items() if cost < self._forbidding}
         if default >= self._forbidding:
-            self.problem.add(Table._of_cells(scope, array("i", chain.from_iterable(allowed))))
+            self._require(Table._of_cells(scope, array("i", chain.from_iterable(allowed))))
             default = 0
         elif forbidden := [row for row in costs if row not in allowed]:
-            self.problem.add(~Table._of_cells(scope, array("i", chain.from_iterable(forbidden))))
+            self._require(~Table._of_cells(scope, array("i", chain.from_iterable(forbidden))))
+        self._charges.append((scope, int(default), allowed))
         indexes = [variable.index for variable in scope]
         charge(self.problem, (), int(default))
         for positions, amount in allowed.items():

@@ -2,22 +2,55 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from kcframe._circuit.circuit import Circuit, smooth_circuit
-from kcframe._errors import unknown
+from kcframe._errors import InputError, unknown
+from kcframe._formats.writers.dimacs import dimacs_lines
+from kcframe._formats.writers.losses import extras_of, warn_of_loss
 from kcframe._model.values import spell
 from kcframe._model.variable import Variable
+from kcframe._plugins.offers import Writer
+from kcframe._plugins.registry import registry
 from kcframe._queries.compiled import Compiled, circuit_for
+from kcframe._settings import Settings
 
-FORMATS = ("nnf", "dimacs")
+_ENDINGS = {".nnf": "nnf", ".ddnnf": "nnf", ".cnf": "dimacs", ".dimacs": "dimacs"}
+_OTHER_FORMATS = (
+    *(".kcd", ".xml", ".uvl", ".rules", ".csv", ".json", ".dot", ".svg", ".png", ".pdf"),
+    *(".vtree", ".bdd", ".dddmp", ".sdd", ".gz", ".xz", ".bz2", ".lzma", ".zip"),
+)
+
+
+def writer_of(format: str) -> Writer | None:
+    """A plugin's, for a format other than the two here."""
+    if format in _ENDINGS.values():
+        return None
+    if format not in (names := [each.name for each in registry().all(Writer)]):
+        raise unknown("export format", format, ["nnf", "dimacs", *names])
+    return registry().get(Writer, format)
+
+
+def format_for(path: str | None, named: str | None) -> str:
+    """A file must not get another format than its ending promises, unless that is asked for."""
+    ending = os.path.splitext(path or "")[1].lower()
+    endings = _ENDINGS | {each.endings[0]: each.name for each in registry().all(Writer)}
+    if named is None and ending in _OTHER_FORMATS and ending not in endings:
+        raise InputError(f"export writes no {ending} files, only {', '.join(endings)}")
+    return named or endings.get(ending, "nnf")
 
 
 def exported(compiled: Compiled, format: str) -> str:
-    if format not in FORMATS:
-        raise unknown("export format", format, FORMATS)
+    for writer in registry().all(Writer) if format not in _ENDINGS.values() else ():
+        if f".{format}" in writer.endings:
+            texts = registry().get(Writer, writer.name).write(compiled, Settings())
+            return texts[writer.endings.index(f".{format}")]
+    writer_of(format)
     gates = _Gates(compiled)
+    kinds = ("costs", "weights", "projection") if format == "nnf" else ("costs",)
+    warn_of_loss(format.upper(), extras_of(compiled.problem, *kinds))
     return "\n".join([*(_nnf(gates) if format == "nnf" else _dimacs(gates, compiled)), ""])
 
 
@@ -109,19 +142,4 @@ def _dimacs(circuit: _Gates, compiled: Compiled) -> list[str]:
         clauses += [[-sign * count, sign * outputs[child]] for child in children]
         clauses.append([sign * count, *(-sign * outputs[child] for child in children)])
     clauses.append(outputs[-1:])
-    lines = [f"c {number} {' '.join(name.split())}" for number, name in enumerate(circuit.names, 1)]
-    lines.append(f"p cnf {count} {len(clauses)}")
-    problem = compiled.problem
-    for index, weights in problem.weights.items():
-        for literal, weight in zip(circuit.literals[index], weights, strict=True):
-            lines.append(f"c p weight {literal} {weight} 0")
-            if not problem.variables[index].is_boolean:
-                lines.append(f"c p weight {-literal} 1 0")
-    if problem.projection is not None:
-        shown = {
-            abs(each)
-            for variable in problem.projection
-            for each in circuit.literals[variable.index]
-        }
-        lines.append(" ".join(["c p show", *map(str, sorted(shown)), "0"]))
-    return lines + [" ".join(map(str, [*clause, 0])) for clause in clauses]
+    return dimacs_lines(compiled.problem, circuit.names, circuit.literals, count, clauses)

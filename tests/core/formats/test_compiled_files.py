@@ -22,6 +22,7 @@ def resealed(body):
     return body + hashlib.sha256(body).digest()
 
 
+@pytest.mark.filterwarnings("ignore:the format .* cannot hold")
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_saving_and_exporting_keep_the_answers(backend, read):
     for seed in range(45):
@@ -118,6 +119,42 @@ def test_d4_files_do_not_say_how_many_variables_there_are(read):
 def test_bad_nnf(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text, variable_count=2)
+
+
+def test_a_d4_file_that_is_cut_short(read):
+    with pytest.warns(
+        kcframe.KcframeWarning, match="model:2: node 2 has no parent; is the file cut"
+    ):
+        read("o 1 0\no 2 0\nt 3 0\n2 3 2 0\n1 3 1 0\n", variable_count=2)
+
+
+def test_export_names_what_it_drops(read):
+    compiled = kcframe.compile(read("p cnf 2 0\nc p show 1 0\nc p weight 1 0.5 0\n"))
+    with pytest.warns(kcframe.KcframeWarning, match="cannot hold the weights; the projection"):
+        compiled.export("nnf")
+
+
+def test_sdd_files_go_to_and_from_pysdd(write):
+    from pysdd.sdd import SddManager, Vtree
+
+    for seed in range(0, 60, 3):
+        problem = random_problem(seed)
+        compiled, solutions = kcframe.compile(problem), rows(problem)
+        write("ours.sdd", compiled.export("sdd"))
+        write("ours.vtree", compiled.export("vtree"))
+        manager = SddManager.from_vtree(Vtree.from_file(b"ours.vtree"))
+        theirs, wanted = manager.read_sdd_file(b"ours.sdd"), manager.false()
+        for solution in solutions:
+            term = manager.true()
+            for number, is_true in enumerate(solution, start=1):
+                term &= manager.literal(number if is_true else -number)
+            wanted |= term
+        assert theirs.id == wanted.id
+        wanted.save(b"theirs.sdd")
+        manager.vtree().save(b"theirs.vtree")
+        assert rows(kcframe.load("theirs.sdd")) == solutions
+    answer("export", write("m.cnf", "p cnf 3 1\n1 -2 0\n"), "-o", "m.sdd")
+    assert Path("m.vtree").exists() and answer("count", "m.sdd")["count"] == "6"
 
 
 def test_export_and_draw_on_the_command_line(write):

@@ -4,7 +4,7 @@ import pytest
 
 import kcframe
 from kcframe import InputError, KcframeWarning
-from support import rows
+from support import rows, run
 
 F, T = False, True
 
@@ -84,3 +84,25 @@ def test_errors(read, text, message):
 def test_weights_and_projection(read, lines, count, weight):
     compiled = kcframe.compile(read(f"p cnf 3 1\n{lines}\n1 2 0\n"))
     assert (compiled.count(), compiled.weighted_count()) == (count, weight)
+
+
+@pytest.mark.parametrize("factor", ["16", "2**4", "1", "0", "11", "3*2**70"])
+def test_a_preprocessor_s_factor_multiplies_the_count(read, factor):
+    text, number = f"p cnf 2 1\n1 2 0\nc MUST MULTIPLY BY {factor} 0\n", eval(factor)
+    assert kcframe.count(read(text)) == 3 * number
+    assert kcframe.count(read(text + "c p show 1 0\n")) == 2 * number
+    weighted = kcframe.compile(read(text + "c p weight 1 1 0\n"))
+    assert weighted.weighted_count() == 2 * number
+
+
+def test_a_remark_renames_no_variable(read):
+    problem = read("c 1 engine\nc 1 is the first one\nc 2 clauses follow\np cnf 2 0\n")
+    assert [each.name for each in problem.variables] == ["engine", "2"]
+
+
+def test_the_competition_s_corners(read, write):
+    assert kcframe.count(read("p cnf 3 0 1\nc p show 2 0\n")) == 2
+    with pytest.warns(kcframe.KcframeWarning, match="shows no variable"):
+        assert kcframe.count(read("c t pmc\np cnf 3 0\n")) == 1
+    near_one = write("m.cnf", "p cnf 1 1\n1 0\nc p weight 1 0.99999999999999999999 0\n")
+    assert "log10-estimate -4.34294481903252e-21" in run("count", near_one, "--competition").stdout

@@ -30,6 +30,19 @@ SAMPLES = {
 <regular><list>x[1][]</list><transitions>(a,1,a)(a,0,a)</transitions><start>a</start><final>a</final></regular>
 </constraints><objectives><minimize type="sum">x[][]</minimize></objectives></instance>""",
     "uvl": 'features\n\t"café" {p 1, constraint a}\n\t\t[1..2]\n\t\t\ta // x\n\t\t\tthé\nconstraints\n\t!(a & thé) <=> a\n',
+    "uvl with numbers": "features\n\tr {p 1}\n\t\toptional\n\t\t\tInteger n\n\t\t\tthé cardinality [1..2] {p 2}\nconstraints\n\tn > 0 & 2 * n < 7\n\tsum(p) + r.p <= 4\n",
+    "xcsp3 globals": """<instance format="XCSP3" type="COP"><variables><array id="x" size="[3]">0..2</array><array id="y" size="[3]">0..2</array></variables>
+<constraints><circuit>x[]</circuit><channel><list>x[]</list><list>y[]</list></channel><lex><list>x[]</list><list>y[]</list><operator>le</operator></lex>
+<cumulative><origins>x[]</origins><lengths>1 2 1</lengths><heights>1x3</heights><condition>(le,2)</condition></cumulative>
+<noOverlap><origins>y[]</origins><lengths>1 1 1</lengths></noOverlap><binPacking><list>x[]</list><sizes>1 2 3</sizes><limits>3 3 3</limits></binPacking>
+<precedence><list>x[0] y[1]</list><values>1 0</values></precedence><nValues><list>x[]</list><condition>(gt,1)</condition></nValues>
+</constraints><objectives><minimize type="maximum">x[]</minimize></objectives></instance>""",
+    "featureide": """<featureModel>\n<struct><and abstract="true" name="café"><alt mandatory="true" name="a"><feature name="b"/><feature name="c"/></alt>
+<feature name="d"/></and></struct>\n<constraints><rule><imp><var>b</var><not><var>d</var></not></imp></rule></constraints></featureModel>""",
+    "sxfm": '<feature_model name="m">\n<feature_tree>\n:r café (r)\n\t:o a (a)\n\t:g (g) [1,*]\n\t\t: b (b)\n\t\t: c (c)\n</feature_tree>\n<constraints>\nc1: ~a or b\n</constraints>\n</feature_model>\n',
+    "afm": "%Relationships\nCafé: A [B] [1,2]{C D};\n\n%Constraints\nB REQUIRES C;\nNOT (C AND D) OR B;\n",
+    "expression with values": 'café in {thé, "eau 2"}\nn in 1..3\nd in {0, 1.5}\nrule "r": café = thé implies n + 2 * d <= 4\n(café, n) in {(thé, *), ("eau 2", 1)} or b\nall_different(n, d)\n',
+    "sdd": "c x\nsdd 5\nL 1 0 1\nL 2 0 -1\nL 3 2 2\nT 4\nD 0 1 2 1 4 2 3\n",
     "bench": "# c\nINPUT(café)\nINPUT(b)\nOUTPUT(z)\nz = NAND(café, b)\n",
     "expression": "# c\ncafé -> (b | !c)\nb ^ c\n",
     "csv": "café,b\nthé,1\neau,*\n",
@@ -61,7 +74,9 @@ def solve(read):
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_form_gives_the_same_solutions(solve, name, form):
-    assert solve(FORMS[form](SAMPLES[name])) == solve(SAMPLES[name], format=name) != set()
+    assert (
+        solve(FORMS[form](SAMPLES[name])) == solve(SAMPLES[name], format=name.split()[0]) != set()
+    )
 
 
 @pytest.mark.parametrize("name", [name for name, text in SAMPLES.items() if "é" in text])
@@ -124,7 +139,7 @@ def test_damaged_files_load_or_get_a_located_error(read, name):
     refused = 0
     for text in map(partial(damaged, random.Random(0)), [SAMPLES[name]] * 1500):
         try:
-            kcframe.compile(read(text, format=name)).count()
+            kcframe.compile(read(text, format=name.split()[0])).count()
         except InputError as error:
             assert str(error).startswith("model:"), text
             refused += 1

@@ -100,7 +100,7 @@ def test_a_declared_domain_holds_against_other_files(write):
         ("a,a\n1,2\n", "model:1: column 2: variable 'a' is declared twice"),
         ("a,b\n1,*\n", "model:1: column 2: variable 'b' must have 1 to"),
         ("a,b\n", "a header but no rows"),
-        ('a,b\n"1,2\n', "the cell for 'b' is empty"),
+        ('a,b\n"1,2\n', "model:2: a quote is never closed"),
         ("", "the file is empty"),
         ("just some words", "model:1: the format is not recognised"),
     ],

@@ -1,10 +1,12 @@
 import math
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
 import kcframe
 from kcframe import InputError
+from support import rows
 
 
 def products(problem):
@@ -98,6 +100,33 @@ def test_imports(write):
         kcframe.load(write("loop.uvl", "imports\n loop\nfeatures\n A\n  optional\n   loop.A"))
 
 
+@pytest.mark.parametrize(
+    ("rule", "meaning"),
+    [
+        ("sum(p) <= 5", lambda a, b, n: 1 + 2 * a + 3.5 * b <= 5),
+        ("a.p + 2 * b.p > n -1", lambda a, b, n: 2 * a + 7 * b > n - 1),
+        ("a => n / 2 == 1", lambda a, b, n: not a or n == 2),
+        ("!(n != 3) | b", lambda a, b, n: n == 3 or b),
+    ],
+)
+def test_arithmetic(read, rule, meaning):
+    tree = "features\n r {p 1}\n  optional\n   a {p 2}\n   b {p 3.5}\n  mandatory\n   Integer n"
+    problem = read(f"{tree}\nconstraints\n n > 0\n 2 * n <= 9\n {rule}")
+    everything = product((False, True), (False, True), range(1, 5))
+    assert rows(problem) == {(True, *each) for each in everything if meaning(*each)}
+
+
+def test_an_optional_integer_can_be_absent(read):
+    problem = read("features\n r\n  optional\n   Integer n\nconstraints\n n >= 1 & n < 3")
+    assert rows(problem) == {(True, "absent"), (True, 1), (True, 2)}
+
+
+def test_clones_are_numbered_and_taken_in_order(read):
+    tree = "features\n r\n  mandatory\n   w cardinality [1..3] {p 1}\n    optional\n     a\n     b"
+    assert kcframe.compile(read(tree)).count() == 4 + 4**2 + 4**3
+    assert kcframe.compile(read(f"{tree}\nconstraints\n a => b\n sum(p) < 3")).count() == 3 + 3**2
+
+
 def test_depth_is_no_limit(read):
     lines = (f"{' ' * (2 * i + 1)}f{i}\n{' ' * (2 * i + 2)}optional\n" for i in range(1200))
     text = f"features\n{''.join(lines)}{' ' * 2401}last\nconstraints\n {'(' * 5000}f0{')' * 5000}"
@@ -108,10 +137,12 @@ def test_depth_is_no_limit(read):
     ("text", "message"),
     [
         ("features\n r\n  optional\n   Integer n", "model:4: Integer features are not supported"),
-        ("features\n r cardinality [1..3]", "model:2: feature cardinality is not supported"),
+        ("features\n r cardinality [1..*]", "model:2: .* needs a finite upper bound"),
+        ("features\n r\n  optional\n   String s", "model:4: String features are not supported"),
+        ("features\n r {price 1,200}", "model:2: .* a number has no comma"),
         (
-            "features\n r {p 1}\nconstraints\n sum(p) < 3",
-            "model:4: arithmetic and text constraints are not",
+            "features\n r {p 1}\nconstraints\n r.p == 'a'",
+            "model:4: text constraints are not",
         ),
         ("features\n r\nconstraints\n r => s", "model:4: unknown variable 's'"),
         ("features\n r\nconstraints\n r &", "model:4: the expression is incomplete"),

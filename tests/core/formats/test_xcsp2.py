@@ -26,9 +26,9 @@ def test_supports_and_conflicts(read):
 def test_a_cost_lasts_until_the_next_and_a_high_one_forbids(read):
     text = relation(
         "soft",
-        "3:1 1|1 2|50:2 2|0:-1 -1|8:",
+        "3:1 1|1 2|150:2 2|0:-1 -1|8:",
         'defaultCost="7"',
-        'maximalCost="50" initialCost="100"',
+        'maximalCost="150" initialCost="100"',
     )
     compiled = kcframe.compile(read(text))
     costs = {
@@ -77,3 +77,9 @@ def test_predicates_and_all_different(read):
 def test_errors(read, text, message):
     with pytest.raises(kcframe.InputError, match=message):
         read(text)
+
+
+def test_the_maximal_cost_bounds_the_total(read):
+    text = relation("soft", "3:1 1|4:1 2", 'defaultCost="5"', 'maximalCost="9" initialCost="1"')
+    twice = text.replace("</constraints>", '<constraint scope="b a" reference="R"/></constraints>')
+    assert (len(rows(read(text))), rows(read(twice))) == (9, {(1, 1)})

@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 from itertools import product
 
@@ -5,7 +6,7 @@ import pytest
 
 import kcframe
 from kcframe import InputError
-from support import rows
+from support import BACKENDS, rows
 
 FOUR = '<array id="x" size="[4]"> 0..2 </array>'
 ALL = "<sum><list>x[]</list><condition>(ge,0)</condition></sum>"
@@ -73,6 +74,73 @@ CASES = [
     (f'<slide><list offset="2">x[]</list>{intension("lt(%0,%1)")}</slide>', lambda x: x[0] < x[1] and x[2] < x[3]),
 ]  # fmt: skip
 
+GLOBALS = [
+    (tag("allEqual", list="x[]", except_="0"), lambda x: len({*x} - {0}) < 2),
+    (tag("lex", list="x[0..1]", list_="x[2..3]", operator="lt"), lambda x: x[:2] < x[2:]),
+    (tag("lex", matrix="(x[0],x[1])(x[2],x[3])", operator="ge"), lambda x: x[:2] >= x[2:] and x[::2] >= x[1::2]),
+    (tag("minimum", list="x[0..2]", condition="(eq,x[3])"), lambda x: min(x[:3]) == x[3]),
+    (tag("maximum", list="x[]", condition="(ne,1)"), lambda x: max(x) != 1),
+    (tag("nValues", list="x[0..2]", except_="0", condition="(eq,x[3])"), lambda x: len({*x[:3]} - {0}) == x[3]),
+    ("<channel> x[0..2] </channel>", lambda x: all(x[x[i]] == i for i in range(3))),
+    (tag("channel", list="x[0..1]", list_="x[2..3]"), lambda x: x in ((0, 1, 0, 1), (1, 0, 1, 0))),
+    (tag("precedence", list="x[]", values="2 0"), lambda x: 0 not in x or 2 in x[: x.index(0)]),
+    ("<precedence> x[] </precedence>", lambda x: all(x[i] <= max(x[:i], default=-1) + 1 for i in range(4))),
+    (tag("circuit", list="x[0..2]", size="x[3]"), lambda x: x in ((1, 0, 2, 2), (2, 1, 0, 2), (0, 2, 1, 2))),
+    (tag("noOverlap", origins="x[0..1]", lengths="2 x[2]"), lambda x: not x[2] or x[0] + 2 <= x[1] or x[1] + x[2] <= x[0]),
+    (tag("noOverlap", origins="(x[0],x[1])(x[2],x[3])", lengths="(1,2)(1,2)"), lambda x: x[0] != x[2] or abs(x[1] - x[3]) == 2),
+    (tag("cumulative", origins="x[0..2]", lengths="2 1 1", heights="1 1 2", condition="(le,x[3])"), lambda x: all((x[0] <= t < x[0] + 2) + (x[1] == t) + 2 * (x[2] == t) <= x[3] for t in range(4))),
+    (tag("binPacking", list="x[]", sizes="1 2 3 4", condition="(le,4)"), lambda x: all(sum(i + 1 for i in range(4) if x[i] == b) <= 4 for b in x)),
+    (tag("binPacking", list="x[0..2]", sizes="1 1 2", loads="x[3] 1 2"), lambda x: x in ((0, 1, 2, 1), (1, 0, 2, 1))),
+    ("<knapsack><list>x[0..2]</list><weights>1 2 3</weights><condition>(le,5)</condition><profits>3 1 2</profits><condition>(gt,x[3])</condition></knapsack>", lambda x: x[0] + 2 * x[1] + 3 * x[2] <= 5 and 3 * x[0] + x[1] + 2 * x[2] > x[3]),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("backend", [*BACKENDS, "sat"])
+@pytest.mark.parametrize(("constraint", "meaning"), GLOBALS)
+def test_each_global_constraint_on_each_backend(read, constraint, meaning, backend):
+    compiled = kcframe.compile(read(instance(constraint + ALL)), backend=backend)
+    found = {tuple(each.values()) for each in compiled.solutions()}
+    assert found == set(filter(meaning, product(range(3), repeat=4)))
+
+
+@pytest.mark.parametrize(("size", "count"), [(4, 20), (6, 409)])
+def test_a_circuit_is_one_cycle(read, size, count):
+    array = f'<array id="x" size="[{size}]">0..{size - 1}</array>'
+    assert kcframe.count(read(instance("<circuit>x[]</circuit>", array))) == count
+
+
+def test_a_sum_of_small_products_is_not_one_table(read):
+    arrays = '<array id="x" size="[20]">0 1</array><array id="y" size="[20]">0 1</array>'
+    text = instance(tag("sum", list="x[]", coeffs="y[]", condition="(eq,2)"), arrays)
+    assert kcframe.count(read(text)) == 190 * 3**18
+
+
+@pytest.mark.parametrize(
+    ("kind", "cost"),
+    [
+        ("minimum", min),
+        ("maximum", max),
+        ("product", math.prod),
+        ("nValues", lambda x: len(set(x))),
+        ("lex", lambda x: int("".join(map(str, x)), 3)),
+    ],
+)
+def test_each_kind_of_objective(read, kind, cost):
+    objective = f'<objectives><maximize type="{kind}">x[]</maximize></objectives>'
+    ranked = list(kcframe.compile(read(instance(ALL, rest=objective))).by_cost())
+    assert len(ranked) == 81
+    assert all(each.cost == cost(list(each.assignment.values())) for each in ranked)
+
+
+def test_a_symbol_that_nearly_matches_and_a_cell_that_is_padding(read):
+    colour = '<var id="c" type="symbolic">red blue</var>'
+    with pytest.raises(InputError, match="did you mean 'red'"):
+        read(instance(intension("eq(c,Red)"), colour))
+    with pytest.warns(kcframe.KcframeWarning, match="unused array cells"):
+        compiled = kcframe.compile(read(instance(intension("eq(x[0],1)"))))
+    with pytest.raises(InputError, match=r"x\[3\].*padding"):
+        compiled.count({"x[3]": 0})
+
 
 @pytest.mark.parametrize(("constraint", "meaning"), CASES)
 def test_each_constraint_means_what_the_specification_says(read, constraint, meaning):
@@ -135,10 +203,10 @@ def test_objectives_become_costs(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (instance("\n<cumulative/>"), "model:4: the constraint <cumulative> is not supported"),
+        (instance("\n<stretch/>"), "model:4: the constraint <stretch> is not supported"),
         (instance('<intension reifiedBy="b">eq(x[0],1)</intension>'), 'model:3: reifiedBy="b"'),
         (instance('<element><list>x[]</list><index rank="first">x[0]</index><value>1</value></element>'), 'rank="first"'),
-        (instance(tag("allEqual", list="x[]", except_="0")), "<except> in <allEqual> is not"),
+        (instance(tag("ordered", list="x[]", except_="0")), "<except> in <ordered> is not"),
         (instance(intension("sqrt(x[0])")), "model:3: the function 'sqrt' is not supported"),
         (instance(intension("eq(x[0],1")), "incomplete"),
         (instance(intension("eq(x[9],1)")), r"unknown variable 'x\[9\]'"),
@@ -147,11 +215,15 @@ def test_objectives_become_costs(read):
         (instance(tag("extension", list="x[0..1]", supports="(1,2,0)(1)")), "does not have 2 values"),
         (instance(tag("sum", list="x[]", coeffs="1", condition="(le,1)")), "<coeffs> has 1 entries where 4"),
         (instance(f"<group>{intension('lt(%0,%1)')}\n\n<args>1</args></group>"), "model:5: .* takes 2 arguments"),
-        (instance("", rest='<objectives><minimize type="lex">x[]</minimize></objectives>'), "type 'lex' is not"),
+        (instance("", rest='<objectives><minimize type="mean">x[]</minimize></objectives>'), "type 'mean' is not"),
         (instance("", '<var id="r" type="real">[0,1]</var>'), "model:2: real variables are not"),
         (instance("", '<array id="a" size="[99999][99999]">0 1</array>'), "over the limit"),
         (instance("", '<array id="a" size="[9999]">1..999999</array>'), "over the limit"),
         (instance(intension("lt(mul(a[0],a[1],a[2]),9)"), '<array id="a" size="[3]">1..999</array>'), "over the limit"),
+        (instance("", '<array id="a" size="[5000]"><domain for="others">1..99999</domain></array>'), "over the limit"),
+        (instance(tag("count", list="a[]", values="a[]", condition="(eq,1)"), '<array id="a" size="[999]">1..99</array>'), "over the limit"),
+        (instance(tag("sum", list="x[]", coeffs="1x999999999", condition="(eq,1)")), "over the limit"),
+        (instance(tag("regular", list="x[]", transitions="(a,1..999999,a)" * 50, start="a", final="a")), "over the limit"),
     ],
 )  # fmt: skip
 def test_refusals(read, text, message):

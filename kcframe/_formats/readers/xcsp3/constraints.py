@@ -5,25 +5,30 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from itertools import combinations, pairwise, product
+from functools import partial
+from itertools import combinations, product
 
 from kcframe._errors import InputError
-from kcframe._formats.readers.functional import Call, Term, call
-from kcframe._formats.readers.intension import MAX_COMBINATIONS, constraint_of, separable
+from kcframe._formats.readers.functional import Call, Term, call, size_of, variables_in
+from kcframe._formats.readers.intension import MAX_COMBINATIONS, all_equal, cases, constraint_of
 from kcframe._formats.readers.markup import Element
-from kcframe._formats.readers.tokens import INTEGER, integer, integers, shown
+from kcframe._formats.readers.tokens import foresee, integer, integers, shown, spend
 from kcframe._formats.readers.tuples import TupleReader
+from kcframe._formats.readers.xcsp3 import arrangements, resources
 from kcframe._formats.readers.xcsp3.names import NOTES, Names, tuples
+from kcframe._formats.readers.xcsp3.parts import holds, list_in, meets, order_in, paired, weighted
 from kcframe._model.logic import Constraint, all_of, any_of
 from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.values import Value
 from kcframe._model.variable import Variable
 
-_ORDERS = ("lt", "le", "ge", "gt")
 # Attributes that the functions below heed. Any other could change the meaning, and is refused.
 _ATTRIBUTES = {
     ("element", "list"): ("startIndex",),
     ("element", "matrix"): ("startRowIndex", "startColIndex"),
+    ("channel", "list"): ("startIndex",),
+    ("circuit", "list"): ("startIndex",),
+    ("precedence", "values"): ("covered",),
     ("cardinality", "values"): ("closed",),
 }
 
@@ -33,12 +38,15 @@ class Translator:
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._tuples = TupleReader(_columns)
+        self._tuples = TupleReader(_columns, names.note_stranger)
         self._kinds: dict[str, tuple[Callable[[Element], Constraint], tuple[str, ...]]] = {
             "extension": (self._extension, ("list", "supports", "conflicts")),
             "intension": (self._intension, ("function",)),
             "allDifferent": (self._all_different, ("list", "matrix", "except")),
-            "allEqual": (self._all_equal, ("list",)),
+            "allEqual": (self._all_equal, ("list", "except")),
+            "minimum": (self._extreme, ("list", "condition")),
+            "maximum": (self._extreme, ("list", "condition")),
+            "nValues": (self._n_values, ("list", "except", "condition")),
             "ordered": (self._ordered, ("list", "lengths", "operator")),
             "sum": (self._sum, ("list", "coeffs", "condition")),
             "count": (self._count, ("list", "values", "condition")),
@@ -49,13 +57,15 @@ class Translator:
             "instantiation": (self._instantiation, ("list", "values")),
             "clause": (self._clause, ("list",)),
         }
+        for tag, (translate, parts) in (arrangements.KINDS | resources.KINDS).items():
+            self._kinds[tag] = partial(translate, names), parts
 
     def constraint(self, element: Element) -> Constraint:
         if element.tag not in self._kinds:
             raise InputError(f"the constraint <{element.tag}> is not supported")
         translate, parts = self._kinds[element.tag]
         element.allow(*parts)
-        element.allow_attributes(NOTES)
+        element.allow_attributes((*NOTES, *["zeroIgnored"] * (element.tag == "noOverlap")))
         for part in element.children:
             part.allow()
             if part.attributes != {"rank": "any"}:
@@ -65,35 +75,18 @@ class Translator:
     def weighted_sum(self, element: Element) -> Term:
         terms = self._list(element)
         if coefficients := element.find("coeffs"):
-            pairs = _paired(self._names.terms(coefficients.text), terms, "coeffs")
-            terms = [call("mul", *pair) for pair in pairs]
+            return weighted(terms, self._names.terms(coefficients.text), "coeffs")
         return call("add", 0, *terms)
 
     def _list(self, element: Element) -> list[Term]:
-        return self._names.terms((element.child("list") if element.children else element).text)
+        return list_in(self._names, element)
+
+    def _exempt(self, element: Element) -> list[Value]:
+        excepted = element.find("except")
+        return list(map(self._names.value, excepted.text.split())) if excepted else []
 
     def _values(self, element: Element) -> list[Term]:
         return self._names.terms(element.child("values").text)
-
-    def _meets(self, term: Term, condition: str) -> Constraint:
-        match = re.fullmatch(r"\((\w+),(.+)\)", "".join(condition.split()))
-        if match is None or match[1] not in (*_ORDERS, "eq", "ne", "in", "notin"):
-            raise InputError(
-                f"expected a condition such as (le,10), not {shown(condition.strip())}"
-            )
-        operator, operand = match.groups()
-        if operator not in ("in", "notin"):
-            return constraint_of(call(operator, term, self._names.term(operand)))
-        if ".." not in operand:
-            members = self._names.term(re.sub(r"^\{(.*)\}$", r"set(\1)", operand))
-            return constraint_of(call(operator, term, members))
-        low, high = map(integer, operand.split("..", 1))
-        if (expression := separable(term)) is not None:
-            within = expression.between(low, high)
-            return within if operator == "in" else ~within
-        if operator == "in":
-            return constraint_of(call("and", call("ge", term, low), call("le", term, high)))
-        return constraint_of(call("or", call("lt", term, low), call("gt", term, high)))
 
     def _extension(self, element: Element) -> Constraint:
         variables = self._names.variables(element.child("list").text)
@@ -107,47 +100,76 @@ class Translator:
         return constraint_of(self._names.term((element.find("function") or element).text))
 
     def _all_different(self, element: Element) -> Constraint:
-        excepted = element.find("except")
         if len(lists := element.all("list")) > 1:
-            if excepted:
-                raise InputError("<except> with several lists is not supported")
-            rows = combinations([self._names.terms(each.text) for each in lists], 2)
-            differences = ([call("ne", *pair) for pair in _paired(*two, "list")] for two in rows)
-            return all_of(any_of(map(constraint_of, each)) for each in differences)
-        exempt = [_value(word) for word in excepted.text.split()] if excepted else []
+            return self._different_lists(lists, element.find("except"))
+        exempt = self._exempt(element)
         if matrix := element.find("matrix"):
             lines = self._names.matrix(matrix.text)
             return all_of(_distinct(line, exempt) for line in (*lines, *zip(*lines, strict=True)))
         return _distinct(self._list(element), exempt)
 
+    def _different_lists(self, lists: list[Element], excepted: Element | None) -> Constraint:
+        rows = [self._names.terms(each.text) for each in lists]
+        exempt = (
+            [self._names.terms(e.replace(",", " ")) for e in tuples(excepted.text)]
+            if excepted
+            else []
+        )
+        foresee(len(rows) ** 2 * len(rows[0]))
+
+        def equal(a: Sequence[Term], b: Sequence[Term]) -> Constraint:
+            return all_of(holds("eq", *pair) for pair in paired(a, b, "list"))
+
+        return all_of(
+            any_of(
+                [*(holds("ne", *p) for p in paired(a, b, "list")), *(equal(a, e) for e in exempt)]
+            )
+            for a, b in combinations(rows, 2)
+        )
+
     def _all_equal(self, element: Element) -> Constraint:
-        return all_of(constraint_of(call("eq", *pair)) for pair in pairwise(self._list(element)))
+        terms, exempt = self._list(element), call("set", *self._exempt(element))
+        if not exempt.arguments:
+            return all_equal(terms)
+        foresee(len(terms) ** 2 * 10)
+        free = [holds("in", term, exempt) for term in terms]
+        pairs = combinations(zip(terms, free, strict=True), 2)
+        return all_of(a_free | b_free | holds("eq", a, b) for (a, a_free), (b, b_free) in pairs)
+
+    def _extreme(self, element: Element) -> Constraint:
+        extreme = call(element.tag[:3], *self._list(element))
+        return meets(self._names, extreme, element.child("condition").text)
+
+    def _n_values(self, element: Element) -> Constraint:
+        distinct = distinct_values(self._list(element), self._exempt(element))
+        return meets(self._names, distinct, element.child("condition").text)
 
     def _ordered(self, element: Element) -> Constraint:
-        terms, operator = self._list(element), element.child("operator").text.strip()
-        if operator not in _ORDERS:
-            raise InputError(f"the operator must be one of {', '.join(_ORDERS)}")
+        terms, operator = self._list(element), order_in(element)
         earlier = terms[:-1]
         if lengths := element.find("lengths"):
-            gaps = _paired(self._names.terms(lengths.text), earlier, "lengths")
+            gaps = paired(self._names.terms(lengths.text), earlier, "lengths")
             earlier = [call("add", *pair) for pair in gaps]
         pairs = zip(earlier, terms[1:], strict=True)
         return all_of(constraint_of(call(operator, *pair)) for pair in pairs)
 
     def _sum(self, element: Element) -> Constraint:
-        return self._meets(self.weighted_sum(element), element.child("condition").text)
+        return meets(self._names, self.weighted_sum(element), element.child("condition").text)
 
     def _count(self, element: Element) -> Constraint:
         tally = _tally(self._list(element), self._values(element))
-        return self._meets(tally, element.child("condition").text)
+        return meets(self._names, tally, element.child("condition").text)
 
     def _cardinality(self, element: Element) -> Constraint:
         terms, values = self._list(element), self._values(element)
         occurs = self._names.expanded(element.child("occurs").text)
         if len(occurs) != len(values):
             raise InputError(f"<occurs> has {len(occurs)} entries where {len(values)} are needed")
+        foresee(len(values) * sum(len(v.values) for term in terms for v in variables_in(term)))
         parts = [
-            self._meets(_tally(terms, [value]), f"({'in' if '..' in often else 'eq'},{often})")
+            meets(
+                self._names, _tally(terms, [value]), f"({'in' if '..' in often else 'eq'},{often})"
+            )
             for value, often in zip(values, occurs, strict=True)
         ]
         if element.child("values").attributes.get("closed") == "true":
@@ -167,21 +189,22 @@ class Translator:
             start = integer(element.child("list").attributes.get("startIndex", "0"))
             entries = [((i,), term) for i, term in enumerate(self._list(element), start)]
         if index is None:
-            return any_of(self._meets(term, condition) for _, term in entries)
+            return any_of(meets(self._names, term, condition) for _, term in entries)
         indexes = self._names.terms(index.text)
+        foresee(len(entries) * sum(len(v.values) for each in indexes for v in variables_in(each)))
         return any_of(
-            all_of(constraint_of(call("eq", *pair)) for pair in _paired(indexes, place, "index"))
-            & self._meets(term, condition)
+            all_of(constraint_of(call("eq", *pair)) for pair in paired(indexes, place, "index"))
+            & meets(self._names, term, condition)
             for place, term in entries
         )
 
     def _regular(self, element: Element) -> Constraint:
         variables = self._names.variables(element.child("list").text)
         start, final = element.child("start").text.strip(), element.child("final").text.split()
-        return Automaton(variables, _transitions(element), start, final)
+        return Automaton(variables, _transitions(self._names, element), start, final)
 
     def _mdd(self, element: Element) -> Constraint:
-        transitions = _transitions(element)
+        transitions = _transitions(self._names, element)
         sources, targets = {t[0] for t in transitions}, {t[2] for t in transitions}
         if len(sources - targets) != 1 or len(targets - sources) != 1:
             raise InputError("an <mdd> needs exactly one root and one terminal")
@@ -190,33 +213,37 @@ class Translator:
 
     def _instantiation(self, element: Element) -> Constraint:
         values = self._names.expanded(element.child("values").text)
-        pairs = _paired(values, self._list(element), "values")
+        pairs = paired(values, self._list(element), "values")
         return all_of(
-            constraint_of(call("eq", term, _value(str(v)))) for v, term in pairs if v != "*"
+            constraint_of(call("eq", term, self._names.value(str(v))))
+            for v, term in pairs
+            if v != "*"
         )
 
     def _clause(self, element: Element) -> Constraint:
         return any_of(map(constraint_of, self._list(element)))
 
 
-def _paired(given: Sequence[Term], needed: Sequence[Term], tag: str) -> list[tuple[Term, Term]]:
-    if len(given) != len(needed):
-        raise InputError(f"<{tag}> has {len(given)} entries where {len(needed)} are needed")
-    return list(zip(given, needed, strict=True))
-
-
-def _value(word: str) -> Value:
-    return int(word) if INTEGER.fullmatch(word) else word
-
-
 def _tally(terms: Sequence[Term], values: Sequence[Term]) -> Call:
-    return call("add", 0, *(call("in", term, call("set", *values)) for term in terms))
+    wanted = call("set", *values)
+    foresee(size_of(wanted) * sum(len(v.values) for term in terms for v in variables_in(term)))
+    return call("add", 0, *(call("in", term, wanted) for term in terms))
+
+
+def distinct_values(terms: Sequence[Term], exempt: Sequence[Value] = ()) -> Call:
+    takers: dict[Value, list[Term]] = {}
+    foresee(sum(len(v.values) ** 2 for term in terms for v in variables_in(term)))
+    for term in terms:
+        for value in term.values if isinstance(term, Variable) else cases(term):
+            takers.setdefault(value, []).append(call("eq", term, value))
+    return call("add", 0, *(call("or", *own) for n, own in takers.items() if n not in exempt))
 
 
 def _distinct(terms: Sequence[Term], exempt: Sequence[Value]) -> Constraint:
     variables = [term for term in terms if isinstance(term, Variable)]
     if len(variables) == len(terms):
         return AllDifferent(variables, exempt=exempt)
+    foresee(len(terms) * sum(len(v.values) for term in terms for v in variables_in(term)))
     return all_of(
         constraint_of(call("ne", a, b)) | constraint_of(call("in", a, call("set", *exempt)))
         if exempt
@@ -225,12 +252,13 @@ def _distinct(terms: Sequence[Term], exempt: Sequence[Value]) -> Constraint:
     )
 
 
-def _transitions(element: Element) -> list[tuple[str, Value, str]]:
+def _transitions(names: Names, element: Element) -> list[tuple[str, Value, str]]:
     triples = []
     for row in tuples(element.child("transitions").text):
         if len(parts := row.split(",")) != 3:
             raise InputError(f"expected a transition (state,value,state), not {shown(row)}")
-        labels = integers(parts[1]) if ".." in parts[1] else [_value(parts[1])]
+        labels = integers(parts[1]) if ".." in parts[1] else [names.value(parts[1])]
+        spend(3 * len(labels))
         triples += [(parts[0], label, parts[2]) for label in labels]
     return triples
 
@@ -244,6 +272,7 @@ def _columns(text: str, width: int) -> list[list[str]]:
             options = [_options(cell) for cell in re.findall(r"\{[^{}]*\}|[^,]+", row)]
             if len(rows) + math.prod(map(len, options)) > MAX_COMBINATIONS:
                 raise InputError(f"the tuples expand to over the limit of {MAX_COMBINATIONS:,}")
+            spend(width * math.prod(map(len, options)))
             rows += map(",".join, product(*options))
     for row in rows:
         if row.count(",") != width - 1:

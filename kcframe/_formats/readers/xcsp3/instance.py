@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.functional import Call, Term, is_symbolic, variables_in
-from kcframe._formats.readers.intension import outcomes, separable
 from kcframe._formats.readers.markup import Element, at, document
-from kcframe._formats.readers.tokens import integer
+from kcframe._formats.readers.tokens import foresee, integer, steps_left
 from kcframe._formats.readers.xcsp3.constraints import Translator
+from kcframe._formats.readers.xcsp3.expansion import STEPS_PER_TERM, check_expansion
 from kcframe._formats.readers.xcsp3.names import NOTES, Names
+from kcframe._formats.readers.xcsp3.objectives import set_objective
 from kcframe._model.assembly import (
+    add_rule,
     declare,
+    leave_out,
 )
-from kcframe._model.logic import translated
+from kcframe._model.logic import Origin, translated
 from kcframe._model.merge import copy_costs
 from kcframe._model.problem import Problem
 from kcframe._model.variable import Domain
 
+T = TypeVar("T")
+
+_UNEVENNESS = 2
 _PARAMETER = r"%([0-9]{1,9}|\.\.\.)"
 
 
@@ -31,41 +36,59 @@ def read(source: Source) -> Problem:
             raise InputError(f"instances of type {root['type']} are not supported")
         # Annotations only guide a solver's search.
         root.allow("variables", "constraints", "objectives", "annotations")
+        check_expansion(root)
         names = Names(root.child("variables"))
         translator = Translator(names)
         if section := root.find("constraints"):
-            for place, element in _unrolled(section, names):
+            for place, name, element in _unrolled(section, names, None):
                 with at(place):
-                    names.problem.add(translator.constraint(element))
+                    origin = Origin(name, source.name, place.line)
+                    add_rule(names.problem, origin, translator.constraint(element))
+                while names.oddities:
+                    source.warn(names.oddities.pop(), place.line)
         if objectives := root.find("objectives"):
             with at(objectives):
-                _set_objective(objectives, names, translator)
+                set_objective(source, objectives, names, translator)
     if padding := names.padding():
         source.warn(f"{len(padding)} unused array cells, such as {min(padding)}, are not variables")
-        return _without(names.problem, padding)
+        problem = _without(names.problem, padding)
+        why = f"is padding, and no variable: no constraint of {source.name} mentions it"
+        leave_out(problem, {name: f"the array cell {name} {why}" for name in padding})
+        return problem
     return names.problem
 
 
-def _unrolled(parent: Element, names: Names) -> Iterator[tuple[Element, Element]]:
-    """Each single constraint, after the element whose line answers for it."""
+def _unrolled(
+    parent: Element, names: Names, outer_name: str | None
+) -> Iterator[tuple[Element, str | None, Element]]:
+    """Each single constraint, after the element whose line answers for it and its name."""
     for element in parent.children:
+        name = element.attributes.get("id") or element.attributes.get("note") or outer_name
         with at(element):
             if element.tag == "block":
                 element.allow_attributes(NOTES)
-                yield from _unrolled(element, names)
+                yield from _unrolled(element, names, name)
             elif element.tag == "group":
                 element.allow_attributes(NOTES)
-                template = _Template(element, "args")
-                for arguments in element.all("args"):
+                template, listed = _Template(element, "args"), element.all("args")
+                for arguments in _paced(listed, len(listed)):
                     with at(arguments):
-                        yield arguments, template.filled(names.expanded(arguments.text))
+                        yield arguments, name, template.filled(names.expanded(arguments.text))
             elif element.tag == "slide":
                 element.allow_attributes((*NOTES, "circular"))
                 template = _Template(element, "list")
                 for window in _windows(element, names, template.arity):
-                    yield element, template.filled(window)
+                    yield element, name, template.filled(window)
             else:
-                yield element, element
+                yield element, name, element
+
+
+def _paced(instances: Iterable[T], count: int) -> Iterator[T]:
+    """Those of one template cost much the same, so the first ones show whether all can be had."""
+    before = steps_left()
+    for done, instance in enumerate(instances):
+        foresee((before - steps_left()) * (count - done) // (_UNEVENNESS * done or 1))
+        yield instance
 
 
 class _Template:
@@ -111,51 +134,18 @@ def _windows(slide: Element, names: Names, arity: int) -> Iterator[list[str]]:
     if not lists:
         raise InputError("<slide> needs a <list>")
     circular = slide.attributes.get("circular") == "true"
-    starts = (
+    starts = [
         range(0, len(items) - (0 if circular else width - 1), offset)
         for items, offset, width in lists
-    )
-    for firsts in zip(*starts, strict=False):
+    ]
+    count = min(map(len, starts))
+    foresee(STEPS_PER_TERM * count * sum(width for _, _, width in lists))
+    for firsts in _paced(zip(*starts, strict=False), count):
         yield [
             items[(first + step) % len(items)]
             for (items, _, width), first in zip(lists, firsts, strict=True)
             for step in range(width)
         ]
-
-
-def _set_objective(objectives: Element, names: Names, translator: Translator) -> None:
-    objectives.allow("minimize", "maximize")
-    if len(objectives.children) != 1:
-        raise InputError("exactly one objective is supported")
-    objective = objectives.children[0]
-    with at(objective):
-        objective.allow("list", "coeffs")
-        objective.allow_attributes((*NOTES, "type"))
-        kind = objective.attributes.get("type", "expression")
-        if kind not in ("sum", "expression"):
-            raise InputError(f"an objective of type {kind!r} is not supported")
-        term = translator.weighted_sum(objective) if kind == "sum" else names.term(objective.text)
-        _charge(names.problem, term)
-        names.problem.maximize = objective.tag == "maximize"
-
-
-def _charge(problem: Problem, term: Term) -> None:
-    if is_symbolic(term) or (isinstance(term, Call) and term.function == "set"):
-        raise InputError("an objective must be a number")
-    if (expression := separable(term)) is not None:
-        problem.add_cost(expression)
-    elif isinstance(term, Call) and term.function == "add":
-        for part in term.arguments:
-            _charge(problem, part)
-    else:
-        variables = variables_in(term)
-        costs = list(outcomes(term, variables))
-        if len(costs) < math.prod(len(variable.values) for variable in variables):
-            raise InputError("the objective is undefined for some values")
-        for values, cost in costs:
-            problem.add_cost(
-                int(cost), when={v.name: x for v, x in zip(variables, values, strict=True)}
-            )
 
 
 def _without(problem: Problem, unused: set[str]) -> Problem:

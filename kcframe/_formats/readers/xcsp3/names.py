@@ -17,10 +17,13 @@ from kcframe._formats.readers.tokens import (
     integer,
     integers,
     shown,
+    spend,
 )
+from kcframe._formats.readers.xcsp3.expansion import STEPS_PER_TERM
 from kcframe._model.assembly import (
     declare,
 )
+from kcframe._model.lookalikes import Lookalikes
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value
 from kcframe._model.variable import Domain, Variable, domain_of
@@ -56,6 +59,8 @@ class Names:
         self._symbols: set[Value] = set()
         self._used: set[str] = set()
         self._values = 0
+        self.oddities: list[str] = []
+        """Symbols that can never match, for the reader to warn of."""
         section.allow("var", "array")
         for element in section.children:
             with at(element):
@@ -80,6 +85,7 @@ class Names:
         for word in words(text):
             if repeated := _REPEATED.fullmatch(word):
                 check_size(len(listed) + int(repeated[2]))
+                spend(int(repeated[2]))
                 listed += [repeated[1]] * int(repeated[2])
             elif _CELLS.fullmatch(word) and word not in self.problem:
                 cells = [name for name in self._cells(word) if name in self.problem]
@@ -89,11 +95,31 @@ class Names:
                 listed.append(word)
         return listed
 
+    def value(self, word: str) -> Value:
+        if INTEGER.fullmatch(word):
+            return int(word)
+        self.note_stranger(word, None)
+        return word
+
+    def note_stranger(self, symbol: str, variable: Variable | None) -> None:
+        """A table may serve variables with fewer values, but a symbol of none is a slip."""
+        own = self._symbols if variable is None else variable.values
+        if symbol not in own and not self.oddities:
+            twin = Lookalikes(own, slips=symbol not in self._symbols).like(symbol)
+            if twin is not None or symbol not in self._symbols:
+                hint = f"; did you mean {twin!r}?" * (twin is not None)
+                owner = "any variable" if variable is None else repr(variable.name)
+                self.oddities.append(
+                    f"{symbol!r} is no value of {owner}, so it never matches{hint}"
+                )
+
     def term(self, text: str) -> Term:
         return parse(text, self._resolve)
 
     def terms(self, text: str) -> list[Term]:
-        return [self.term(word) for word in self.expanded(text)]
+        listed = self.expanded(text)
+        spend(STEPS_PER_TERM * len(listed))
+        return list(map(self.term, listed))
 
     def variables(self, text: str) -> list[Variable]:
         terms = self.terms(text)
@@ -120,6 +146,8 @@ class Names:
         if word in self._symbols and word not in self.problem:
             return word
         self._used.add(word)
+        if word not in self.problem and (twin := Lookalikes(self._symbols, slips=True).like(word)):
+            raise InputError(f"unknown variable or symbol {word!r}; did you mean {twin!r}?")
         return self.problem[word]
 
     def _declare(self, name: str, domain: Domain) -> None:
@@ -178,6 +206,7 @@ class Names:
         ]
         if len(spans) != len(shape) or any(r.stop > n for r, n in zip(ranges, shape, strict=True)):
             raise InputError(f"{shown(word)} lies outside its array")
+        spend(math.prod(map(len, ranges)))
         return (match[1] + "".join(f"[{i}]" for i in cell) for cell in product(*ranges))
 
 

@@ -69,7 +69,7 @@ def _lines(source: Source) -> Iterator[tuple[int, Line]]:
         else:
             if not tokens and (margin := _INDENT.match(text, line_start)):
                 indent = len(margin[0].expandtabs(_TAB_WIDTH))
-            tokens.append(Token(word if kind == "mark" else kind, word, number))
+            tokens.append(Token(word if kind == "mark" else kind, word, number, match.start()))
             depth += (word in ("(", "[", "{")) - (word in (")", "]", "}"))
     if depth > 0:
         raise source.error("a bracket is never closed", tokens[0].line)

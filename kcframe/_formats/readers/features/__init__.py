@@ -1,0 +1,1 @@
+"""Feature models in every format, on one tree."""

@@ -1,1 +1,0 @@
-"""UVL feature models, at the Boolean level."""

@@ -1,0 +1,23 @@
+"""Saying what a format cannot hold."""
+
+import warnings
+from collections.abc import Sequence
+
+from kcframe._errors import KcframeWarning
+from kcframe._model.problem import Problem
+
+
+def extras_of(problem: Problem, *kinds: str) -> list[str]:
+    """Those of "costs", "weights" and "projection" that it has."""
+    has = {
+        "costs": problem.has_costs,
+        "weights": problem.has_weights,
+        "projection": problem.projection is not None,
+    }
+    return [f"the {kind}" for kind in kinds if has[kind]]
+
+
+def warn_of_loss(format: str, lost: Sequence[str]) -> None:
+    if lost:
+        message = f"the format {format} cannot hold {'; '.join(lost)}"
+        warnings.warn(message, KcframeWarning, stacklevel=5)

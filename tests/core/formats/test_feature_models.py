@@ -1,0 +1,126 @@
+"""Seeded feature trees in four formats, against the meaning of a tree."""
+
+import random
+from itertools import product
+
+import pytest
+
+import kcframe
+from kcframe import Feature, Group, InputError, KcframeWarning
+
+KINDS = "and", "and", "or", "alternative"
+
+
+class Tree:
+    def __init__(self, seed):
+        generator = random.Random(seed)
+        self.names = [f"F{at}" for at in range(generator.randint(2, 9))]
+        self.children = {name: [] for name in self.names}
+        for at, name in enumerate(self.names[1:], start=1):
+            self.children[generator.choice(self.names[: min(at, 4)])].append(name)
+        self.kind = {name: generator.choice(KINDS) for name in self.names}
+        self.mandatory = {name: generator.random() < 0.3 for name in self.names}
+        self.requires, self.excludes = (generator.sample(self.names, 2) for _ in range(2))
+
+    def products(self):
+        for bits in product((False, True), repeat=len(self.names)):
+            has = {name for name, bit in zip(self.names, bits, strict=True) if bit}
+            crossing = self.requires[0] not in has or self.requires[1] in has
+            crossing &= not has.issuperset(self.excludes)
+            if "F0" in has and crossing and all(self.fits(each, has) for each in self.names):
+                yield frozenset(has)
+
+    def fits(self, name, has):
+        children = self.children[name]
+        taken = len(has.intersection(children))
+        if name not in has or not children:
+            return not taken
+        if self.kind[name] == "and":
+            return all(each in has for each in children if self.mandatory[each])
+        return taken == 1 if self.kind[name] == "alternative" else taken > 0
+
+    def uvl(self, name="F0", tabs="\t"):
+        text, kind = f"{tabs}{name}\n", self.kind[name]
+        for at, child in enumerate(self.children[name]):
+            single = "mandatory" if self.mandatory[child] else "optional"
+            text += f"{tabs}\t{single}\n" if kind == "and" else f"{tabs}\t{kind}\n" * (not at)
+            text += self.uvl(child, tabs + "\t\t")
+        rules = "constraints\n\t{} => {}\n\t!({} & {})".format(*self.requires, *self.excludes)
+        return f"features\n{text}{rules}" if name == "F0" else text
+
+    def featureide(self, name="F0"):
+        tag = self.kind[name][:3] if self.children[name] else "feature"
+        inner = "".join(map(self.featureide, self.children[name]))
+        text = (
+            f'<{tag} mandatory="{str(self.mandatory[name]).lower()}" name="{name}">{inner}</{tag}>'
+        )
+        pair = "<var>{}</var><var>{}</var>".format
+        rules = f"<rule><imp>{pair(*self.requires)}</imp></rule><rule><not><conj>{pair(*self.excludes)}</conj></not></rule>"
+        whole = f"<featureModel><struct>{text}</struct><constraints>{rules}</constraints></featureModel>"
+        return whole if name == "F0" else text
+
+    def sxfm(self, name="F0", tabs="", mark="r"):
+        text, kind = f"{tabs}:{mark} {name} (_{name})\n", self.kind[name]
+        if self.children[name] and kind != "and":
+            tabs += "\t"
+            text += f"{tabs}:g (g{name}) [1,{'*' if kind == 'or' else 1}]\n"
+        for child in self.children[name]:
+            text += self.sxfm(child, tabs + "\t", "om"[self.mandatory[child]] * (kind == "and"))
+        rules = "c1:~_{} or _{}\nc2:~_{} or ~_{}".format(*self.requires, *self.excludes)
+        whole = f"<feature_model name='m'>\n<feature_tree>\n{text}</feature_tree>\n<constraints>\n{rules}\n</constraints>\n</feature_model>"
+        return whole if name == "F0" else text
+
+    def afm(self):
+        lines = ["%Relationships"]
+        for name, children in ((name, own) for name, own in self.children.items() if own):
+            singles = " ".join(each if self.mandatory[each] else f"[{each}]" for each in children)
+            group = f"[1,{len(children) if self.kind[name] == 'or' else 1}]{{{' '.join(children)}}}"
+            lines.append(f"{name}: {singles if self.kind[name] == 'and' else group};")
+        rules = "{} REQUIRES {};\n{} EXCLUDES {};".format(*self.requires, *self.excludes)
+        return "\n".join([*lines, "%Constraints", rules])
+
+
+def products(problem):
+    solutions = kcframe.compile(problem).solutions()
+    return {frozenset(name for name, on in each.items() if on) for each in solutions}
+
+
+@pytest.mark.parametrize("format", ["uvl", "featureide", "sxfm", "afm"])
+def test_every_format_has_the_products_of_its_tree(read, format):
+    for tree in map(Tree, range(80)):
+        problem = read(getattr(tree, format)())
+        assert products(problem) == set(tree.products())
+        parents = {child: name for name, own in tree.children.items() for child in own}
+        assert {f.name: f.parent for f in problem.features.values()} == parents | {"F0": None}
+
+
+def test_featureide_keeps_abstract_features_descriptions_and_costs(read):
+    text = """<extendedFeatureModel><properties/><struct><or abstract="true" name="R"><graphics/>
+<feature name="a"><attribute name="p" type="double" value="1.5"/></feature><feature name="b"/><feature name="c"/></or></struct>
+<constraints><rule><description>only one</description><atmost1><var>a</var><var>b</var><var>c</var></atmost1></rule></constraints>
+</extendedFeatureModel>"""
+    problem = read(text, cost_attribute="p")
+    assert problem.features["R"] == Feature("R", None, True, (Group("or", 1, 3, ("a", "b", "c")),))
+    assert (problem.rules[-1].name, problem.rules[-1].line) == ("only one", 3)
+    assert [each.cost for each in kcframe.compile(problem).by_cost()] == [0, 0, 1.5]
+
+
+def test_afm_says_that_it_leaves_attributes_out(read):
+    with pytest.warns(KcframeWarning, match="model:4: attributes are left out"):
+        read("%Relationships\nA: [B];\n%Attributes\nB.cost: [1 to 3],1,0;")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("<featureModel><struct><feature name='a'/></struct>\n<constraints><rule><var>b</var></rule></constraints></featureModel>", "model:2: unknown variable 'b'"),
+        ("<featureModel><struct>\n<feature name='a' abstract='yes'/></struct></featureModel>", "model:2: .*neither true nor false"),
+        ("<feature_model><feature_tree>\n:r a\n\t:o b\n", "is the file cut short"),
+        ("<feature_model><feature_tree>\n:r a\n\t: b\n</feature_tree></feature_model>", "model:3: ': b' cannot stand here"),
+        ("%Relationships\nA: B;\nC: B;", "model:3: 'B' has two parents"),
+        ("%Relationships\nA: B;\n%Constraints\nB.cost > 3;", "model:4: constraints on attributes are not"),
+    ],
+)  # fmt: skip
+def test_errors(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
