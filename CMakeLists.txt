@@ -38,3 +38,4 @@ add_kernel(reduce _kernel plugins/kcframe_reduce/kernel/module.cpp kcframe_reduc
 add_kernel(satellites _kernel plugins/kcframe_satellites/kernel/module.cpp kcframe_satellites)
 add_kernel(symmetry _kernel plugins/kcframe_symmetry/kernel/module.cpp kcframe_symmetry)
 add_kernel(ordering _kernel plugins/kcframe_ordering/kernel/module.cpp kcframe_ordering)
+add_kernel(analysis _kernel plugins/kcframe_analysis/kernel/module.cpp kcframe_analysis)

@@ -1,0 +1,100 @@
+// Python's view of the analyses' inner loops. Literals come as in DIMACS.
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "greedy.hpp"
+#include "redundancy.hpp"
+#include "thinning.hpp"
+
+using namespace kcframe;
+using namespace kcframe::search;
+
+namespace {
+
+// Thinning gets this much work, and as much again as the greedy covering took.
+constexpr uint64_t kLeastThinning = 3'000'000;
+
+Ints converted(Ints literals) {
+  for (Literal& literal : literals) literal = from_dimacs(literal);
+  return literals;
+}
+
+Flags implied_by_the_others(int32_t variables, const Buffer<int32_t>& clauses,
+                            const Ints& literals) {
+  Formula formula(variables, copy_of(clauses), {});
+  return Redundancy(formula, converted(literals)).run();
+}
+
+std::tuple<std::vector<Ints>, int64_t, Ints> cover(int32_t variables,
+                                                   const Buffer<int32_t>& clauses,
+                                                   std::vector<Ints> rows, int32_t t,
+                                                   uint64_t seed) {
+  Formula formula(variables, copy_of(clauses), {});
+  for (Ints& row : rows) row = converted(row);
+  Catalogue catalogue(formula, rows);
+  std::vector<Product> products(catalogue.has_products, catalogue.solver.witness);
+  int64_t possible = 0;
+  if ((t = std::min<int32_t>(t, catalogue.varying.size())) > 0) {
+    Greedy greedy(catalogue, t, seed);
+    products = greedy.run();
+    possible = greedy.covered_in_any_order / (t == 3 ? 6 : t);
+  }
+  if (t == 2 && Thinning::fits(catalogue, products.size())) {
+    uint64_t work = kLeastThinning + catalogue.solver.pulse.work();
+    products = Thinning(catalogue, std::move(products), seed).run(work);
+  }
+  std::vector<Ints> positions;
+  for (const Product& product : products) {
+    auto holds = [&](Literal literal) { return product[literal >> 1] == (literal & 1); };
+    Ints& own = positions.emplace_back();
+    for (const Ints& row : rows)
+      own.push_back(std::find_if(row.begin(), row.end(), holds) - row.begin());
+  }
+  return {positions, possible, catalogue.varying};
+}
+
+// Counted from the products alone, as a check on the above.
+int64_t combinations_in(const std::vector<Ints>& products, const Ints& sizes, const Ints& varying,
+                        int32_t t) {
+  Ints starts{0};
+  for (int32_t row : varying) starts.push_back(starts.back() + sizes.at(row));
+  BitTable values(products.size(), starts.back()), last(1, starts.back());
+  std::vector<Ints> having(starts.back());
+  for (size_t number = 0; number < products.size(); ++number)
+    for (size_t place = 0; place < varying.size(); ++place) {
+      int32_t value = starts[place] + products[number].at(varying[place]);
+      having.at(value).push_back(static_cast<int32_t>(number));
+      BitTable::put(values[number], value, true);
+    }
+  int64_t count = 0;
+  Pulse pulse;
+  auto add_last = [&](const Ints& among, int32_t after) {
+    std::fill_n(last[0], last.words(), 0);
+    for (int32_t number : among)
+      for (size_t at = (after + 1) / 64; at < last.words(); ++at) last[0][at] |= values[number][at];
+    last[0][(after + 1) / 64] &= ~uint64_t{0} << (after + 1) % 64;
+    count += last.shared(last[0], last[0]);
+    pulse.tick(among.size() * last.words() / 4 + 1);
+  };
+  t = std::min<int32_t>(t, varying.size());
+  for (int32_t first = 0; first < starts.back(); ++first) {
+    if (t == 1) count += !having[first].empty();
+    if (t == 2) add_last(having[first], first);
+    for (int32_t second = first + 1; t == 3 && second < starts.back(); ++second) {
+      Ints both;
+      for (int32_t number : having[first])
+        if (BitTable::has(values[number], second)) both.push_back(number);
+      add_last(both, second);
+    }
+  }
+  return count;
+}
+
+}  // namespace
+
+NB_MODULE(_kernel, module) {
+  using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+  module.def("implied_by_the_others", &implied_by_the_others, Unlocked());
+  module.def("cover", &cover, Unlocked());
+  module.def("combinations_in", &combinations_in, Unlocked());
+}

@@ -1,0 +1,53 @@
+// Which of some literals follow from all the others together.
+//
+// One half stays assumed while the other is looked into, so each literal is assumed only a
+// logarithmic number of times.
+#pragma once
+
+#include <kcframe/search/solver.hpp>
+
+namespace kcframe::search {
+
+class Redundancy {
+ public:
+  Redundancy(const Formula& formula, Ints literals)
+      : solver_(formula), literals_(std::move(literals)), implied_(literals_.size(), 1) {
+    Flags assumed(formula.variables);
+    for (Literal literal : literals_) assumed.at(literal >> 1) = 1;
+    for (int32_t variable = 0; variable < formula.variables; ++variable)
+      if (!assumed[variable]) others_.push_back(variable);
+  }
+
+  Flags run() {
+    if (!literals_.empty() && !solver_.contradictory()) look_into(0, literals_.size());
+    return implied_;
+  }
+
+ private:
+  bool assume(Literal literal) {
+    return solver_.truth(literal) > 0 || (solver_.truth(literal) == 0 && solver_.decide(literal));
+  }
+
+  void look_into(size_t begin, size_t end) {
+    int32_t level = solver_.level();
+    if (end - begin == 1) {
+      implied_[begin] =
+          !assume(literals_[begin] ^ 1) || solver_.extend(span_of(others_)) == Verdict::kNo;
+      return solver_.undo_to(level);
+    }
+    size_t bounds[] = {begin, begin + (end - begin) / 2, end};
+    for (int half : {0, 1}) {
+      const Literal* held = literals_.data();
+      if (std::all_of(held + bounds[1 - half], held + bounds[2 - half],
+                      [&](Literal literal) { return assume(literal); }))
+        look_into(bounds[half], bounds[half + 1]);
+      solver_.undo_to(level);
+    }
+  }
+
+  Solver solver_;
+  Ints literals_, others_;
+  Flags implied_;
+};
+
+}  // namespace kcframe::search

@@ -1,0 +1,137 @@
+"""`analyze`, `diff` and covering samples, against brute force."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+import kcframe
+from kcframe import KcframeWarning
+from kcframe.testing import brute_force, random_problem
+from kcframe.testing._models import random_constraint
+from kcframe_analysis import analyze, cover, diff
+from support import CORPUS, RULES, answer, as_set, needs_corpus, run
+
+FEATURES = """features
+ Car
+  mandatory
+   Body
+  optional
+   Radio
+    optional
+     Aerial
+     Tape
+   Roof
+   Never
+constraints
+ Radio => Aerial
+ Body => Roof
+ Never => !Roof
+ Tape => Aerial
+"""
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_an_analysis_equals_brute_force(compiled):
+    for problem in map(random_problem, range(150)):
+        solutions = brute_force(problem)
+        found = analyze(kcframe.compile(problem) if compiled else problem)
+        left = {v.name: {each[v.name] for each in solutions} for v in problem.variables}
+        dead = {v.name: [x for x in v.values if x not in left[v.name]] for v in problem.variables}
+        assert found.dead == {name: values for name, values in dead.items() if values}
+        assert found.forced == {name: min(own) for name, own in left.items() if len(own) == 1}
+        columns = {}
+        for name in (v.name for v in problem.variables if v.is_boolean):
+            columns.setdefault(tuple(each[name] for each in solutions), []).append(name)
+        assert sorted(found.atomic_sets) == sorted(own for own in columns.values() if len(own) > 1)
+        if compiled:
+            assert found.redundant_rules is None
+            continue
+        rules = problem.constraints
+        others = (
+            problem.with_constraints([*rules[:at], *rules[at + 1 :]]) for at in range(len(rules))
+        )
+        implied = [
+            r for r, rest in zip(rules, others, strict=True) if brute_force(rest) == solutions
+        ]
+        assert [each.constraint for each in found.redundant_rules] == implied
+
+
+def test_the_faults_of_a_feature_model(write):
+    found = answer("analyze", write("m.uvl", FEATURES))
+    assert (found["core_features"], found["dead_features"]) == (["Car", "Body", "Roof"], ["Never"])
+    assert found["false_optional"] == ["Roof", "Aerial"]
+    assert found["atomic_sets"] == [["Car", "Body", "Roof"], ["Radio", "Aerial"]]
+    assert found["redundant_rules"] == [
+        {"name": None, "text": "Tape => Aerial", "file": "m.uvl", "line": 16}
+    ]
+    assert "false-optional features: 2\n  Roof\n  Aerial" in run("analyze", "m.uvl").stdout
+    void = answer("analyze", write("void.uvl", FEATURES + " !Roof"))
+    assert not void["consistent"] and void["rules"][-1]["text"] == "!Roof"
+
+
+@pytest.mark.filterwarnings("ignore:.*share no value")
+def test_a_difference_equals_brute_force():
+    for seed in range(60):
+        old, new, generator = random_problem(seed), kcframe.Problem(), random.Random(seed)
+        gone = next((v for v in old.variables[2:] if v.is_boolean), None)
+        for variable in (v for v in old.variables if v is not gone):
+            grows = not variable.is_boolean and generator.random() < 0.5
+            new.variable(variable.name, [*variable.values[grows:], *[9] * grows])
+        new.boolean("extra")
+        new.add(*(random_constraint(generator, new.variables) for _ in range(2)))
+        absent = dict.fromkeys(["extra", *(() if gone is None else [gone.name])], False)
+        before, after = (
+            {frozenset((absent | e).items()) for e in brute_force(p)} for p in (old, new)
+        )
+        found = diff(old, kcframe.compile(new) if seed % 2 else new)
+        sides = after - before, before - after
+        assert (found.added, found.removed, found.kept) == (*map(len, sides), len(before & after))
+        for side, examples in zip(
+            sides, (found.added_examples, found.removed_examples), strict=True
+        ):
+            assert len(as_set(examples)) == min(3, len(side))
+            assert {frozenset(each.items()) for each in examples} <= side
+
+
+def test_a_variable_with_values_that_one_version_lacks_is_left_out(write):
+    old = write("old.rules", "n in 1..3\nn != 3")
+    new = write("new.rules", "n in 1..3\nc in {a, b}\nn != 1\nc = a implies n = 2")
+    with pytest.warns(KcframeWarning, match="only one version has c"):
+        assert diff(kcframe.load(old), kcframe.load(new)).ignored_variables == ["c"]
+    found = answer("diff", old, new)
+    assert [found[key] for key in ("added", "removed", "kept")] == ["1", "1", "1"]
+    assert (found["added_examples"], found["removed_examples"]) == ([{"n": 3}], [{"n": 1}])
+
+
+@pytest.mark.parametrize("t", [1, 2, 3])
+def test_a_covering_has_every_possible_combination(t):
+    def combinations_in(solutions):
+        size = min(t, len(problem.variables))
+        return {each for solution in solutions for each in combinations(solution.items(), size)}
+
+    for seed in range(120):
+        problem = random_problem(seed)
+        found, solutions = cover(problem, t, seed=seed), brute_force(problem)
+        assert as_set(found.models) <= as_set(solutions)
+        assert combinations_in(found.models) == combinations_in(solutions)
+        assert found.coverage == 1
+
+
+def test_a_covering_that_is_cut_short_says_so():
+    whole = answer("sample", RULES, "--t-wise", 2)
+    assert whole["coverage"] == 1 and 14 <= len(whole["models"]) <= 20
+    part = answer("sample", RULES, "--t-wise", 2, "-n", 3)
+    assert part["models"] == whole["models"][:3] and 0 < part["coverage"] < 1
+
+
+@needs_corpus
+def test_real_feature_models():
+    found = analyze(kcframe.load(CORPUS / "features/automotive01.dimacs"))
+    assert (len(found.core_features), len(found.dead_features)) == (100, 195)
+    # The UVL file is another version, in which 36 groups of one feature are optional.
+    problem = kcframe.load(CORPUS / "features/automotive01.uvl")
+    left = kcframe.compile(problem).domains()
+    assert analyze(problem).forced == {name: own[0] for name, own in left.items() if len(own) == 1}
+    covering = cover(kcframe.load(CORPUS / "features/e-shop.dimacs"))
+    assert covering.coverage == 1 and len(covering.models) <= 15
