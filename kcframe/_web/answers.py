@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
+from kcframe._compiling.clauses.blaming import Blamer
 from kcframe._errors import InputError, NoSolutionError, unknown
-from kcframe._model.values import Value, json_number, spell
+from kcframe._model.values import Exact, Value, json_number, spell
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.configurator import spelled
+from kcframe._queries.results import Choice
 
 Json = dict[str, Any]
 Chosen = dict[str, Value]
@@ -17,16 +21,28 @@ Chosen = dict[str, Value]
 _SPARE_BYTES = 64 << 10
 
 
+def _decimals(amounts: Iterable[Exact]) -> int:
+    """As many as any price needs, and then at least two, as for money."""
+    unit = math.lcm(*{each.denominator for each in amounts})
+    return next((places for places in (0, 2, 3, 4, 5) if 10**places % unit == 0), 6)
+
+
 class Answers:
     """Keeps nothing but the model, so any number of threads can ask."""
 
     def __init__(self, compiled: Compiled, title: str) -> None:
         self._compiled, self._problem = compiled, compiled.problem
+        self._source = compiled.source
         self.is_compiling = False
         """Whether a form that counts may still take the place of one that only searches."""
         self.model: Json = {
             "title": title,
             "has_costs": self._problem.has_costs,
+            "price_decimals": _decimals(self._problem.costs.values()),
+            "features": [
+                each._asdict() | {"groups": [group._asdict() for group in each.groups]}
+                for each in self._problem.features.values()
+            ],
             "variables": [
                 {"name": each.name, "values": each.values, "labels": list(map(spell, each.values))}
                 for each in compiled.variables
@@ -81,7 +97,17 @@ class Answers:
             "possible": explanation.consistent,
             "conflict": explanation.conflict,
             "relaxation": explanation.relaxation,
+            "rules": [] if explanation.consistent else self._rules([*explanation.conflict, wanted]),
         }
+
+    def _rules(self, conflict: list[Choice]) -> list[Json] | None:
+        if self._blamer is None:
+            return None
+        return [each.as_json() for each in self._blamer.rules_behind(conflict) or ()]
+
+    @cached_property
+    def _blamer(self) -> Blamer | None:
+        return None if self._source is None else Blamer(self._source)
 
     def complete(self, request: Json) -> Json:
         choices = self._consistent(request)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import json
+import re
 import socket
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -26,6 +27,7 @@ _FILES = {
     "/style.css": ("style.css", "text/css"),
     "/main.js": ("main.js", "text/javascript"),
     "/card.js": ("card.js", "text/javascript"),
+    "/tree.js": ("tree.js", "text/javascript"),
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -68,11 +70,17 @@ def _is_loopback(host: str) -> bool:
         return False
 
 
+def _names_loopback(headers: list[str]) -> bool:
+    """The library would take the server's own address for a header that it cannot parse."""
+    found = re.fullmatch(r"(?:([\w.]+)|\[([\w:.]+)\])(?::[0-9]*)?", ",".join(headers), re.ASCII)
+    return found is not None and _is_loopback((found[1] or found[2]).lower())
+
+
 def _application(answers: Answers, *, is_private: bool) -> Starlette:
     def guarded(endpoint: Endpoint) -> Endpoint:
         async def checked(request: Request) -> Response:
             # Another site could point its own name at this machine, and read the model.
-            if is_private and not _is_loopback(request.url.hostname or ""):
+            if is_private and not _names_loopback(request.headers.getlist("host")):
                 raise HTTPException(421, "this server answers only under a loopback address")
             return await endpoint(request)
 

@@ -10,7 +10,12 @@ export function element(tag, text = "") {
   return made;
 }
 
-export const money = (amount) => amount.toLocaleString("en", { maximumFractionDigits: 6 });
+let prices = new Intl.NumberFormat("en");
+export const money = (amount) => prices.format(amount);
+
+export function usePriceDecimals(places) {
+  prices = new Intl.NumberFormat("en", { minimumFractionDigits: places, maximumFractionDigits: places });
+}
 
 export class Card {
   #unfolded = false;

@@ -1,6 +1,7 @@
 // The page holds the choices, as [name, label] pairs; the server only answers questions on them.
 
-import { Card, element, money } from "./card.js";
+import { Card, element, money, usePriceDecimals } from "./card.js";
+import { Tree } from "./tree.js";
 
 const CARDS_AT_ONCE = 400;
 const LONGEST_COUNT = 15;
@@ -9,7 +10,7 @@ const LOOK_MILLISECONDS = 1000;
 const byId = (id) => document.getElementById(id);
 const cards = new Map();
 const earlier = [];
-let model, state, nextLook;
+let model, state, tree, nextLook;
 let choices = [];
 let mostCards = CARDS_AT_ONCE;
 let queue = Promise.resolve();
@@ -75,18 +76,28 @@ async function pick({ name, labels }, at) {
   offer(choice, why);
 }
 
-function offer(choice, { conflict, relaxation }) {
+function offer(choice, { conflict, relaxation, rules }) {
   const items = (pairs) => pairs.map(([name, value]) => element("li", `${name} = ${value}`));
   byId("why-title").textContent = `${choice[0]} = ${choice[1]} is impossible`;
   byId("why-reason").textContent = relaxation
     ? `It conflicts with ${conflict.length > 1 ? "these choices together" : "this choice"}:`
     : "No product has it, whatever else is chosen.";
   byId("why-conflict").replaceChildren(...items(conflict));
+  byId("why-because").hidden = !rules?.length;
+  byId("why-rules").replaceChildren(...(rules ?? []).map(ruleItem));
   byId("why-relaxation").replaceChildren(...items(relaxation ?? []));
   byId("why-remedy").hidden = byId("why-accept").hidden = !relaxation;
   byId("why-accept").onclick = () =>
     act(() => change([...without([choice[0], ...relaxation.map(([name]) => name)]), choice]));
   byId("why").showModal();
+}
+
+function ruleItem({ name, text, file, line }) {
+  const item = element("li");
+  if (name) item.append(element("strong", name));
+  item.append(element("code", text.length > 300 ? `${text.slice(0, 300)} …` : text));
+  if (file) item.append(element("small", file.split("/").at(-1) + (line ? `, line ${line}` : "")));
+  return item;
 }
 
 function spokenCount(digits) {
@@ -124,20 +135,23 @@ function drawCards() {
   const listed = model.variables
     .filter((variable) => !byId("undecided").checked || isUndecided(variable))
     .filter((variable) => has(variable.name) || (!isSwitch(variable) && variable.labels.some(has)));
-  const nodes = listed.slice(0, mostCards).map((variable) => {
+  const extrasOf = (name) => state.prices?.[name].map((price) => price === null ? 0 : price - state.price.min);
+  const isFiltered = query || byId("undecided").checked;
+  tree.show(state.states, extrasOf, isFiltered ? listed.map(({ name }) => name) : null);
+  const carded = listed.filter((variable) => !tree.ticks(variable));
+  const nodes = carded.slice(0, mostCards).map((variable) => {
     const { name, labels } = variable;
     if (!cards.has(name)) cards.set(name, new Card(variable, (...what) => act(() => pick(...what))));
-    const extras = state.prices?.[name].map((price) => price === null ? 0 : price - state.price.min);
     const matching = [...labels.keys()].filter((at) => has(name) || has(labels[at]));
-    cards.get(name).show(state.states[name], extras, matching);
+    cards.get(name).show(state.states[name], extrasOf(name), matching);
     return cards.get(name).node;
   });
   arrange(nodes);
   const undecided = model.variables.filter(isUndecided).length;
   const found = query ? `; ${listed.length} found` : "";
   byId("progress").textContent = `${undecided} of ${model.variables.length} variables undecided${found}`;
-  byId("more").hidden = listed.length <= mostCards;
-  byId("more").textContent = `Show more of the other ${listed.length - mostCards}`;
+  byId("more").hidden = carded.length <= mostCards;
+  byId("more").textContent = `Show more of the other ${carded.length - mostCards}`;
 }
 
 // Cards that stay are not moved, since that would lose the focus.
@@ -215,6 +229,10 @@ function onKey(event) {
 act(async () => {
   model = await ask("model");
   document.title = byId("title").textContent = model.title;
+  usePriceDecimals(model.price_decimals);
+  tree = new Tree(model, (...what) => act(() => pick(...what)));
+  byId("tree").append(tree.node);
+  byId("tree").hidden = !model.features.length;
   await followLink();
   const actions = { undo, complete, download, link: copyLink, reset: () => change([]) };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = () => act(action);

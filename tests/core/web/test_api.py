@@ -108,7 +108,8 @@ def test_bad_requests_get_their_cause(serve):
     ]:
         answered, answer = ask(url, question, request)
         assert answered == status and cause in answer["error"]
-    assert ask(url, "model", Host="shop.invalid")[0] == 421
+    for host in "shop.invalid", "a{b.shop.invalid", "localhost@shop.invalid", "[":
+        assert ask(url, "model", Host=host)[0] == 421
     assert ask(url, "state", {})[1]["count"] == "481"
 
 

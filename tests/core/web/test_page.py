@@ -133,3 +133,40 @@ def test_the_count_and_prices_appear_when_they_are_ready(page, serve, slow_to_co
     Path("go").touch()
     expect(page.locator("#price")).to_contain_text("price")
     shows(page, "frame=cargo")
+
+
+def test_a_feature_model_is_a_tree(page, serve, write):
+    text = """features
+ Car {abstract}
+  mandatory
+   Engine
+    alternative
+     Diesel {price 10.5}
+     Electric {price 20}
+  optional
+   Tow
+constraints
+ Tow => !Electric
+"""
+    page.goto(serve(write("car.uvl", text), "--cost-attribute", "price"))
+    settled(page)
+    expect(page.locator("#price")).to_have_text("price 10.50 to 20.00")
+    expect(page.locator(".abstract span")).to_have_text(["Car"])
+    expect(page.get_by_role("list", name="exactly one").get_by_role("checkbox")).to_have_count(2)
+    page.get_by_role("checkbox", name="Tow").click()
+    expect(page.get_by_role("checkbox", name="Diesel")).to_be_checked()
+    page.get_by_role("checkbox", name="Electric").click()
+    expect(page.locator("#why-rules li")).to_contain_text(["Tow => !Electric"])
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="What is under Engine").click()
+    expect(page.get_by_role("checkbox")).to_have_count(4)
+
+
+@needs_corpus
+def test_a_large_tree_on_a_phone(page, serve):
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.goto(serve(CORPUS / "features/automotive01.uvl"))
+    page.locator("[data-feature=open] input").first.click()
+    expect(page.locator("[data-feature=chosen]")).to_have_count(1)
+    assert page.locator(".feature").count() < 200
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
