@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from kcframe._cli.request import CONFIG, JSON, flag, rendered
+from kcframe._cli.flags import CONFIG, JSON, flag
+from kcframe._cli.output import emit, rendered
 from kcframe._errors import InputError, KcframeError
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
@@ -55,8 +55,7 @@ def _bench(**flags: Any) -> None:
         else:
             summary = conduct(experiment, folder, flags["jobs"], flags["scheduler"], disable)
             answer = _standings(summary, folder)
-    sys.stdout.buffer.write(rendered(answer, flags["json"]))
-    sys.stdout.flush()
+    emit(rendered(answer, flags["json"]))
     if disagreements := answer.data.get("disagreements"):
         raise KcframeError("\n  ".join(["counts disagree, so an answer is wrong:", *disagreements]))
 

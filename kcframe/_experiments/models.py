@@ -6,6 +6,7 @@ import glob
 import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from itertools import product
 from pathlib import Path
@@ -14,7 +15,9 @@ from typing import Any
 from kcframe._errors import InputError, unknown
 from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.runs import Input, Model
+from kcframe._files.source import ReadOptions, Source
 from kcframe._files.toml import Toml
+from kcframe._formats.readers.features.uvl import imported_by
 from kcframe._settings import parsed_like
 
 _READING = {"format": "", "encoding": "", "variable_count": 0}
@@ -56,7 +59,18 @@ def _files(table: dict[str, Any], folder: Path, known: Mapping[Path, str]) -> It
         raise InputError(f"no file in {folder} matches {pattern!r}")
     for path in paths:
         name = os.fsencode(os.path.relpath(path, folder)).decode(errors="backslashreplace")
-        yield Model(name, arguments, Input.of(path), known_count=known.get(path.resolve()))
+        count, beside = known.get(path.resolve()), _companions(path, arguments.get("encoding"))
+        yield Model(name, arguments, Input.of(path), known_count=count, companions=beside)
+
+
+def _companions(path: Path, encoding: str | None) -> dict[str, Input]:
+    """A UVL model's imports, or an SDD's vtree. A broken model is left for its runs to report."""
+    paths = [path.with_suffix(".vtree")] * (path.suffix == ".sdd")
+    with suppress(InputError):
+        source = Source.open(path, ReadOptions(encoding=encoding))
+        if "imports" in source.text:
+            paths += (Path(each.name) for each in imported_by(source))
+    return {os.path.relpath(each, path.parent): Input.of(each) for each in paths if each.is_file()}
 
 
 def _generated(table: dict[str, Any]) -> Iterator[Model]:

@@ -22,6 +22,7 @@ from pathlib import Path
 from kcframe import __version__
 from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import InputError, LimitError, TimeLimitError, UnsupportedError
+from kcframe._experiments.abandoning import Processes, under_way
 from kcframe._experiments.generators import GENERATORS
 from kcframe._experiments.grid import as_settings
 from kcframe._experiments.runs import Result
@@ -44,19 +45,24 @@ _STATUSES = (
 _GRACE_SECONDS = 120
 
 
-def measure(facts: Result, files: Mapping[str, bytes], disable: tuple[str, ...]) -> Result:
+def measure(
+    facts: Result, files: Mapping[str, bytes], disable: tuple[str, ...], experiment: str = ""
+) -> Result:
     """This is what a worker calls: it needs nothing but its arguments."""
     started = datetime.now(UTC).isoformat(timespec="seconds")
-    with tempfile.TemporaryDirectory(prefix="kcframe-") as folder:
+    with (
+        under_way(experiment) as processes,
+        tempfile.TemporaryDirectory(prefix="kcframe-") as folder,
+    ):
         paths = {}
         for key, content in files.items():
             # Readers look at the ending.
-            path = Path(folder, key, Path(facts["model"]).name if key == "model" else key)
-            path.parent.mkdir()
+            path = Path(folder, key, Path(facts["model"]).name if key == "model" else "")
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
             paths[key] = str(path)
         task = {"facts": facts, "paths": paths, "disable": disable, "parent": os.getpid()}
-        outcome = _in_new_process(task, facts["timeout"] + _GRACE_SECONDS)
+        outcome = _in_new_process(task, facts["timeout"] + _GRACE_SECONDS, processes)
     for key, name in paths.items():
         if "message" in outcome:
             shown = facts["model"] if key == "model" else key
@@ -64,18 +70,18 @@ def measure(facts: Result, files: Mapping[str, bytes], disable: tuple[str, ...])
     return facts | outcome | {"started": started, "machine": _machine(), "versions": _versions()}
 
 
-def _in_new_process(task: Result, patience: float) -> Result:
+def _in_new_process(task: Result, patience: float, processes: Processes) -> Result:
     command = [sys.executable, "-P", "-m", __name__]
-    try:
-        done = subprocess.run(
-            command, input=json.dumps(task).encode(), capture_output=True, timeout=patience
-        )
-        outcome: Result = json.loads(done.stdout)
-    except subprocess.TimeoutExpired:
-        return {"status": "timeout", "message": "the run's process stopped answering"}
-    except ValueError:
-        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        return {"status": "crash", "message": f"exit code {done.returncode} {last}".strip()}
+    with processes.started(command) as process:
+        try:
+            output, complaints = process.communicate(json.dumps(task).encode(), patience)
+            outcome: Result = json.loads(output)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return {"status": "timeout", "message": "the run's process stopped answering"}
+        except ValueError:
+            last = complaints.decode(errors="replace").strip().rpartition("\n")[2]
+            return {"status": "crash", "message": f"exit code {process.returncode} {last}".strip()}
     return outcome
 
 

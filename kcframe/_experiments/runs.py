@@ -53,6 +53,8 @@ class Model:
     file: Input | None = None
     generator: str | None = None
     known_count: str | None = None
+    companions: Mapping[str, Input] = field(default_factory=dict)
+    """The files that it refers to, by their paths from its folder."""
 
     @property
     def sha256(self) -> str:
@@ -78,7 +80,12 @@ class Run:
 
     @property
     def files(self) -> dict[str, Input]:
-        return {**self.entrant.files, **({"model": self.model.file} if self.model.file else {})}
+        beside = {f"model/{path}": each for path, each in self.model.companions.items()}
+        return {
+            **self.entrant.files,
+            **beside,
+            **({"model": self.model.file} if self.model.file else {}),
+        }
 
     @cached_property
     def facts(self) -> Result:
@@ -95,7 +102,7 @@ class Run:
             "arguments": self.model.arguments,
             "input_sha256": self.model.sha256,
         }
-        files = {key: each.sha256 for key, each in self.entrant.files.items()}
+        files = {key: each.sha256 for key, each in self.files.items() if key != "model"}
         return {"id": digest([facts, files])[:16], **facts}
 
     @property

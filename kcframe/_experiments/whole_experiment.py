@@ -33,11 +33,12 @@ def conduct(
             if scheduler and missing
             else locally(missing, jobs, disable)
         )
-        for number, result in enumerate(arriving, start=done + 1):
-            store.add(result)
-            outcome = result.get("message") or f"{result['seconds']:.2f} s"
-            line = f"[{number}/{total}] {result['model']}, {result['entrant']}: {outcome}"
-            print(line, file=sys.stderr)
+        with closing(arriving):
+            for number, result in enumerate(arriving, start=done + 1):
+                store.add(result)
+                outcome = result.get("message") or f"{result['seconds']:.2f} s"
+                line = f"[{number}/{total}] {result['model']}, {result['entrant']}: {outcome}"
+                print(line, file=sys.stderr)
         summary = Summary(experiment, [store.results[run.id] for run in experiment.runs])
         write_atomically(folder / "results.csv", as_csv(summary.results))
         write_atomically(folder / "summary.md", as_markdown(summary))

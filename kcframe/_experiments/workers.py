@@ -4,24 +4,36 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+from uuid import uuid4
 
 from kcframe._errors import InputError, KcframeError, UnsupportedError
+from kcframe._experiments.abandoning import abandon
 from kcframe._experiments.one_run import measure
 from kcframe._experiments.runs import Result, Run
 from kcframe._plugins.registry import registry
 
 _CONNECT_SECONDS = 10
+_LOOK_SECONDS = 2
 
 
-def locally(runs: Sequence[Run], jobs: int | None, disable: tuple[str, ...]) -> Iterator[Result]:
+def locally(
+    runs: Sequence[Run], jobs: int | None, disable: tuple[str, ...]
+) -> Generator[Result, None, None]:
     for backend in {run.entrant.settings["backend"] for run in runs} - {"auto"}:
         registry().backend_or_compiler(backend)
 
+    experiment = uuid4().hex
+
     def work(run: Run) -> Result:
-        return measure(run.facts, {key: each.content() for key, each in run.files.items()}, disable)
+        files = {key: each.content() for key, each in run.files.items()}
+        return measure(run.facts, files, disable, experiment)
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(jobs or cores)
@@ -30,9 +42,12 @@ def locally(runs: Sequence[Run], jobs: int | None, disable: tuple[str, ...]) -> 
             yield future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+        abandon(experiment)
 
 
-def on_cluster(runs: Sequence[Run], address: str, disable: tuple[str, ...]) -> Iterator[Result]:
+def on_cluster(
+    runs: Sequence[Run], address: str, disable: tuple[str, ...]
+) -> Generator[Result, None, None]:
     """The scheduler gives a lost worker's runs to another, and reports each run once."""
     try:
         import distributed
@@ -44,18 +59,25 @@ def on_cluster(runs: Sequence[Run], address: str, disable: tuple[str, ...]) -> I
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
-    with client:
+    experiment, pending = uuid4().hex, dict[Any, Run]()
+
+    def call_off() -> None:
+        with suppress(Exception):
+            client.cancel(list(pending))
+            client.run(abandon, experiment, on_error="ignore")
+
+    with client, ExitStack() as leaving:
+        leaving.callback(lambda: call_off() if pending else None)
         # As tasks, files outlive their worker; scattered data would be lost with it.
         inputs = {each.sha256: each for run in runs for each in run.files.values()}
         sent = {
             sha256: client.submit(bytes, each.content(), key=f"input-{sha256}")
             for sha256, each in inputs.items()
         }
-        pending = {}
         for run in runs:
             files = {key: sent[each.sha256] for key, each in run.files.items()}
-            pending[client.submit(measure, run.facts, files, disable, pure=False)] = run
-        for future in distributed.as_completed(pending, loop=client.loop):
+            pending[client.submit(measure, run.facts, files, disable, experiment, pure=False)] = run
+        for future in _as_completed(client, list(pending), address):
             run = pending.pop(future)
             try:
                 result = future.result()
@@ -67,3 +89,19 @@ def on_cluster(runs: Sequence[Run], address: str, disable: tuple[str, ...]) -> I
                     "workers need this kcframe too. The same command goes on from here"
                 ) from None
             yield result
+
+
+def _as_completed(client: Any, futures: list[Any], address: str) -> Iterator[Any]:
+    done: SimpleQueue[Any] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left, had_workers = len(futures), True
+    while left:
+        try:
+            yield done.get(timeout=_LOOK_SECONDS)
+            left -= 1
+        except Empty:
+            with suppress(OSError):
+                if not (has_workers := bool(client.nthreads())) and had_workers:
+                    print(f"no worker is at {address}; waiting for one", file=sys.stderr)
+                had_workers = has_workers

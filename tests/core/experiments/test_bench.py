@@ -135,6 +135,24 @@ def test_failures_are_results_and_a_disagreement_is_loud(write, install):
     assert "broken.cnf, auto: broken.cnf:2: " in finished.stderr
 
 
+def test_a_model_brings_its_imports(write):
+    write("parts/motor.uvl", "features\n Motor\n  optional\n   Turbo")
+    write("car.uvl", "imports\n parts.motor as m\nfeatures\n Car\n  optional\n   m.Motor")
+    answer("bench", write("e.toml", 'models = ["car.uvl"]'), "--out", "out")
+    assert [each["count"] for each in stored_results("out")] == ["3"]
+
+
+def test_an_interrupt_leaves_no_temporary_file(write, hard, tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    arguments = command("bench", write("e.toml", 'models = ["hard.cnf"]'), "--out", "out")
+    with subprocess.Popen(arguments, env=os.environ | {"TMPDIR": str(scratch)}) as bench:
+        while not any(scratch.glob("*/*")):
+            assert bench.poll() is None
+            time.sleep(0.01)
+        bench.send_signal(signal.SIGINT)
+    assert (bench.returncode, list(scratch.iterdir())) == (130, [])
+
+
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_after_a_kill_only_what_is_missing_is_run(write, ending):
     write("e.toml", QUEENS + "repeats = 8")

@@ -72,6 +72,15 @@ def test_a_worker_is_killed_and_no_result_is_lost_or_doubled(write, install, tmp
         )
         address = json.loads(Path("scheduler.json").read_text())["address"]
         worker = [*dask, "worker", address, *loopback, "--no-nanny", "--nthreads", "1"]
+        waiting = subprocess.Popen(
+            command("bench", "e.toml", "--out", "early", "--scheduler", address),
+            env=env,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        with waiting:
+            assert any("no worker is at" in line for line in waiting.stderr)
+            waiting.send_signal(signal.SIGINT)
         victim, _ = (start(worker, folder) for folder in ("first", "second"))
         from distributed import Client
 
