@@ -9,8 +9,9 @@ import sys
 
 from kcframe._plugins.hooks import PROJECT
 
-_SECTION = re.compile(rf"^\[{PROJECT}\][^\n]*((?:\n(?!\[)[^\n]*)*)", re.MULTILINE)
-_ENTRY = re.compile(r"^([^#=\n]+?)\s*=\s*([\w.:]+)", re.MULTILINE)
+_SECTION = re.compile(rf"^[ \t]*\[{PROJECT}\][^\n]*((?:\n(?![ \t]*\[)[^\n]*)*)", re.MULTILINE)
+# Extras may follow in brackets.
+_ENTRY = re.compile(r"^[ \t]*([^#=\s][^=\n]*?)[ \t]*=([^\[\n]*)", re.MULTILINE)
 
 
 def entry_points() -> list[tuple[str, str]]:
@@ -37,7 +38,8 @@ def _from_folders() -> dict[str, list[tuple[str, str]]]:
                 continue
             if section:
                 distribution = os.path.splitext(name)[0].partition("-")[0].lower()
-                found.setdefault(distribution, _ENTRY.findall(section[1]))
+                entries = _ENTRY.findall(section[1])
+                found.setdefault(distribution, [(n, "".join(to.split())) for n, to in entries])
     return found
 
 

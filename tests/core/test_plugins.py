@@ -224,3 +224,16 @@ def test_an_exception_keeps_its_class_in_python(backend):
     blamed = pytest.raises(ZeroDivisionError, match="technique 'faulty' of the plugin 'Plugin")
     with offering(techniques=technique), blamed:
         kcframe.compile(chain(3)[0], backend=backend, techniques=["faulty"])
+
+
+def test_an_entry_point_may_have_blanks_around_its_colon(install, write):
+    env = install(
+        "from kcframe.plugin import Technique, hookimpl\n"
+        "class Plugin:\n"
+        "    @hookimpl\n"
+        "    def kcframe_techniques(self):\n"
+        "        return [Technique('idle', '', lambda problem, s, proceed: proceed(problem, s))]\n"
+        "plugin = Plugin()"
+    )
+    write("stranger-1.dist-info/entry_points.txt", "[kcframe]\nstranger = stranger : plugin\n")
+    assert answer("count", "m.cnf", "--with", "idle", env=env)["count"] == "3"
