@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BICYCLE := examples/models/bicycle
 KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
 KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/test_counting.py tests/core/formats/test_compiled_files.py \
 	-k "not cudd and not sdd"
@@ -8,9 +9,9 @@ KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/co
 .PHONY: demo test lint sanitize
 
 demo: $(VENV)/.installed
-	$(BIN)/kcframe compile examples/models/bicycle.xml
-	$(BIN)/kcframe domains examples/models/bicycle.xml --assume frame=racing --show costs
-	$(BIN)/kcframe explain examples/models/bicycle.xml --assume frame=cargo --assume gears=8 --assume brakes=rim
+	$(BIN)/kcframe compile $(BICYCLE).rules
+	$(BIN)/kcframe domains $(BICYCLE).rules --costs $(BICYCLE)-prices.csv --assume frame=racing --show costs
+	$(BIN)/kcframe explain $(BICYCLE).rules --assume frame=cargo --assume gears=8 --assume brakes=rim
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -q -n auto
