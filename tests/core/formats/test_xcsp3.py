@@ -207,6 +207,7 @@ def test_objectives_become_costs(read):
         (instance('<intension reifiedBy="b">eq(x[0],1)</intension>'), 'model:3: reifiedBy="b"'),
         (instance('<element><list>x[]</list><index rank="first">x[0]</index><value>1</value></element>'), 'rank="first"'),
         (instance(tag("ordered", list="x[]", except_="0")), "<except> in <ordered> is not"),
+        (instance(tag("lex", matrix="x[]", operator="lt")), "a matrix needs two dimensions"),
         (instance(intension("sqrt(x[0])")), "model:3: the function 'sqrt' is not supported"),
         (instance(intension("eq(x[0],1")), "incomplete"),
         (instance(intension("eq(x[9],1)")), r"unknown variable 'x\[9\]'"),

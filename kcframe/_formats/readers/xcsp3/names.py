@@ -134,6 +134,10 @@ class Names:
             rows = [self.terms(row.replace(",", " ")) for row in tuples(text)]
         else:
             spans = re.findall(r"\[([0-9.]*)\]", text)
+            if len(spans) < 2:
+                raise InputError(
+                    f"a matrix needs two dimensions, and {shown(text.strip())} has one"
+                )
             first = next((i for i, span in enumerate(spans) if not span.isdigit()), 0)
             cells = self._cells(text.strip())
             by_row = groupby(cells, key=lambda name: name.split("[")[first + 1])
