@@ -1,5 +1,7 @@
 import math
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -85,6 +87,7 @@ def write_cnf(write, problem, head=""):
 
 
 @pytest.mark.parametrize("head", ["", "c p weight 1 0.3 0\nc p weight -1 0.7 0\n"])
+@pytest.mark.slow
 def test_the_exact_count_is_taken_when_it_turns_up(write, head):
     name = write_cnf(write, random_cnf(1, 40, 80), head)
     found, counted = answer("approximate", name), answer("count", name)
@@ -123,3 +126,12 @@ def test_merging_keeps_renault_within_ten_orders_of_magnitude():
     found = approximate(kcframe.load(CORPUS / "renault/big.xml"), max_nodes=2000)
     truth = int(expected("renault/big.xml")["count"])
     assert found.nodes <= 2000 and truth <= found.relaxed.count() <= truth * 10**10
+
+
+@pytest.mark.parametrize("kernels", ["ddg, approximate", "approximate, ddg"])
+def test_the_kernels_keep_their_errors_apart(hard, kernels):
+    imports = "; ".join(f"import kcframe_{each}._kernel" for each in kernels.split(", "))
+    work = f"compile_with(kcframe.load({hard!r}), Settings(backend='ddg', node_budget=9))"
+    script = f"import kcframe; from kcframe.plugin import *; {imports}; {work}"
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "LimitError: the budget of 9 nodes" in finished.stderr

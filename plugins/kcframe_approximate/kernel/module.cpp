@@ -177,9 +177,21 @@ void bind_algorithms(nb::class_<Workpiece>& piece) {
           Unlocked());
 }
 
+// nanobind's translators are shared by all kernels, so this one must not claim the search's type.
+struct HardTest : std::exception {};
+
+template <class Work>
+auto searching(Work&& work) {
+  try {
+    return work();
+  } catch (const search::OverBudget&) {
+    throw HardTest();
+  }
+}
+
 void bind_walks(nb::module_& module) {
   using search::Walks;
-  nb::exception<search::OverBudget>(module, "HardTestError");
+  nb::exception<HardTest>(module, "HardTestError");
   nb::class_<Walks>(module, "Walks")
       .def("__init__",
            [](Walks* self, Buffer<int32_t> clauses, const Flags& shown, const Reals& weights,
@@ -193,11 +205,12 @@ void bind_walks(nb::module_& module) {
       .def_prop_ro("work", [](const Walks& w) { return w.sampler->work(); })
       .def_prop_ro("hard_parts", [](const Walks& w) { return w.sampler->hard_parts(); })
       .def(
-          "begin", [](Walks& w) { return w.sampler->begin(); }, Unlocked())
+          "begin", [](Walks& w) { return searching([&] { return w.sampler->begin(); }); },
+          Unlocked())
       .def(
           "walk",
           [](Walks& w, size_t part, double floor) {
-            search::Walked walked = w.sampler->walk(part, floor);
+            search::Walked walked = searching([&] { return w.sampler->walk(part, floor); });
             return std::tuple(walked.estimate, walked.lower, walked.upper);
           },
           Unlocked());
