@@ -35,7 +35,8 @@ from kcframe._plugins.registry import backend_of, offers, registered
 from kcframe._queries.counted import Counted
 from kcframe._queries.results import Choices, Solution
 from kcframe._queries.selection import Selection
-from kcframe._running.limits import seconds_left, within_limits
+from kcframe._running.context import seconds_left
+from kcframe._running.limits import within_limits
 from kcframe._settings import Settings
 
 if TYPE_CHECKING:

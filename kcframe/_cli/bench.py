@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from kcframe._cli.flags import CONFIG, JSON, flag
+from kcframe._cli.flags import CONFIG, JSON, Flag, Subcommand
 from kcframe._cli.output import emit, rendered
 from kcframe._errors import InputError, KcframeError
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
+from kcframe._running.context import heed_exit_codes
 from kcframe._settings import resolve
 
 if TYPE_CHECKING:
@@ -19,23 +18,18 @@ if TYPE_CHECKING:
     from kcframe._experiments.runs import Experiment
     from kcframe._experiments.summary import Summary
 
-_PARAMETERS = [
-    click.Argument(["experiment"]),
-    flag("--out", metavar="DIR", help="Keep the results and reports here; go on from what it has."),
-    flag("--param", multiple=True, metavar="NAME=PATH", help="Fill in a parameter of the file."),
-    flag("--dry-run", is_flag=True, help="List the runs, and do none."),
-    flag(
-        "--jobs", type=click.IntRange(1), metavar="N", help="Runs at a time; one a core if unset."
-    ),
-    flag("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+_FLAGS = [
+    Flag("--out", metavar="DIR", help="Keep the results and reports here; go on from what it has."),
+    Flag("--param", multiple=True, metavar="NAME=PATH", help="Fill in a parameter of the file."),
+    Flag("--dry-run", is_flag=True, help="List the runs, and do none."),
+    Flag("--jobs", within=(1, None), metavar="N", help="Runs at a time; one a core if unset."),
+    Flag("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
     JSON,
     *CONFIG,
 ]
 
 
-@click.command("bench", params=_PARAMETERS)
 def _bench(**flags: Any) -> None:
-    """Run a comparative experiment, and report on it."""
     from pathlib import Path
 
     from kcframe._experiments.definition import read_experiment
@@ -45,6 +39,7 @@ def _bench(**flags: Any) -> None:
         raise InputError("give a folder for the results with --out")
     if flags["jobs"] and flags["scheduler"]:
         raise InputError("--jobs is for this machine; a cluster's workers decide their own")
+    heed_exit_codes()
     folder = Path(flags["out"] or ".")
     disable = resolve({"config": flags["config"], "disable": flags["disable"] or None}).disable
     with disabling(disable):
@@ -86,4 +81,8 @@ def _standings(summary: Summary, folder: Path) -> Answer:
     return Answer(data, [*aligned(summary.standings_table()), f"report: {data['report']}"])
 
 
-COMMANDS = [_bench]
+COMMANDS = [
+    Subcommand(
+        "bench", "Run a comparative experiment, and report on it.", _bench, _FLAGS, "experiment"
+    )
+]

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-import click
-
-from kcframe._cli.flags import CONFIG, JSON
+from kcframe._cli.flags import CONFIG, JSON, Subcommand
 from kcframe._cli.output import emit, rendered
 from kcframe._cli.request import Request, model_command
 from kcframe._model.logic import Constraint, Formula
@@ -77,9 +75,7 @@ def _places(row: dict[str, Any]) -> list[str]:
     return [*row["backends"], *["compiled models"] * row["compiled_models"]]
 
 
-@click.command("plugins", params=[JSON, *CONFIG])
 def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
-    """List what the installed plugins offer, and why anything is unavailable."""
     # Faults in the usual settings are no reason not to list the plugins.
     given = {"config": config, "disable": disable or None}
     with disabling(resolve(given).disable if config or disable else disabled_by_default()):
@@ -118,4 +114,5 @@ def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
     emit(rendered(Answer(data, lines), json))
 
 
-COMMANDS = [_info, _plugins]
+_LISTS = "List what the installed plugins offer, and why anything is unavailable."
+COMMANDS = [_info, Subcommand("plugins", _LISTS, _plugins, [JSON, *CONFIG], None)]

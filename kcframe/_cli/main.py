@@ -5,43 +5,20 @@ from __future__ import annotations
 import errno
 import gc
 import os
-import signal
 import sys
 import warnings
 from contextlib import suppress
 from functools import cache
 from typing import NoReturn
 
-import click
-
-from kcframe import __version__
-from kcframe._cli import bench, inspecting, querying, serve, writing
 from kcframe._cli.output import reopen_closed_streams, say
-from kcframe._cli.plugin_commands import Commands
 from kcframe._errors import KcframeError, KcframeWarning, LimitError
-from kcframe._plugins.blame import blame_of
 
 _ANSWERED, _FAILED, _BAD_INPUT, _LIMIT, _INTERRUPTED = 0, 1, 2, 3, 130
-
-cli = Commands(
-    "kcframe",
-    commands=[
-        *writing.COMMANDS,
-        *querying.COMMANDS,
-        *inspecting.COMMANDS,
-        *bench.COMMANDS,
-        *serve.COMMANDS,
-    ],
-    help="Compile a constraint model once, then answer questions on it at once.",
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-click.version_option(__version__, prog_name="kcframe")(cli)
 
 
 def main() -> NoReturn:
     reopen_closed_streams()
-    # It may be inherited as ignored, which would lose the children's exit codes.
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     sys.set_int_max_str_digits(0)
     # A run makes millions of objects and hardly any cycles, so collecting would only cost time.
     gc.disable()
@@ -60,17 +37,25 @@ def _warn_once(text: str) -> None:
     say(f"warning: {text}")
 
 
+def _dispatch(words: list[str]) -> int:
+    # Not before the collector is off.
+    from kcframe._cli.commands import command_named
+    from kcframe._cli.plain_parsing import plainly_parsed
+
+    command = command_named(words[0]) if words and not words[0].startswith("-") else None
+    if command is not None and (flags := plainly_parsed(command, words[1:])) is not None:
+        command.run(**flags)
+        return _ANSWERED
+    from kcframe._cli.full_parsing import parse_and_run
+
+    return parse_and_run(words)
+
+
 def _run() -> int:
     try:
-        with cli.make_context("kcframe", sys.argv[1:]) as context:
-            cli.invoke(context)
+        code = _dispatch(sys.argv[1:])
         sys.stdout.flush()
-    except click.exceptions.Exit as leaving:
-        return leaving.exit_code
-    except click.ClickException as error:
-        with suppress(OSError):
-            error.show()
-        return _BAD_INPUT
+        return code
     except KeyboardInterrupt:
         say("interrupted")
         return _INTERRUPTED
@@ -87,6 +72,8 @@ def _run() -> int:
             return _BAD_INPUT
         if sys.flags.dev_mode:
             raise
+        from kcframe._plugins.blame import blame_of
+
         what = f"error {blame}" if (blame := blame_of(error)) else "internal error"
         say(f"{what}: {type(error).__name__}: {error} (PYTHONDEVMODE=1 shows where)")
         return _FAILED

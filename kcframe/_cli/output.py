@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import json
 import os
-import select
 import sys
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from kcframe._errors import InputError
-from kcframe._plugins.offers import Answer
+
+if TYPE_CHECKING:
+    from kcframe._plugins.offers import Answer
 
 
 def rendered(answer: Answer, as_json: bool) -> bytes:
-    lines = [json.dumps(answer.data)] if as_json else answer.lines
+    lines = answer.lines
+    if as_json:
+        import json
+
+        lines = [json.dumps(answer.data)]
     # An ASCII locale is nearly always one that was never set.
     encoding = "utf-8" if sys.stdout.encoding.lower() == "ascii" else sys.stdout.encoding
     return "".join(f"{line}\n" for line in lines).encode(encoding, "backslashreplace")
@@ -26,6 +31,8 @@ def emit(content: bytes) -> None:
         try:
             rest = rest[os.write(sys.stdout.fileno(), rest) :]
         except BlockingIOError:
+            import select
+
             select.select([], [sys.stdout], [])
         except BrokenPipeError:
             raise

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import click
-
-from kcframe._cli.flags import ASSUME, COSTS, flag
+from kcframe._cli.flags import ASSUME, COSTS, Flag, Subcommand
 from kcframe._cli.request import Request, model_command
 from kcframe._cli.writing import check_targets
 from kcframe._compiling.choosing.checks import completed
@@ -14,24 +12,11 @@ from kcframe._plugins.options import check_range
 from kcframe._plugins.registry import registry
 
 
-class Commands(click.Group):
-    """Looks among the plugins only for a name that is not built in, and for the help."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted({*self.commands, *_offered()})
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in self.commands:
-            return self.commands[cmd_name]
-        offers = _offered()
-        return _as_click(offers[cmd_name]) if cmd_name in offers else None
+def offered_commands() -> list[Subcommand]:
+    return [_described(offer) for offer in registry().all(Command) if " " not in offer.name]
 
 
-def _offered() -> dict[str, Command]:
-    return {offer.name: offer for offer in registry().all(Command) if " " not in offer.name}
-
-
-def _as_click(offer: Command) -> click.Command:
+def _described(offer: Command) -> Subcommand:
     def answer(request: Request) -> Answer:
         registry().get(Command, offer.name)
         flags = {option.name: request.flags[option.name] for option in offer.flags}
@@ -54,9 +39,9 @@ def _long(option: Option) -> str:
     return f"--{option.name.replace('_', '-')}"
 
 
-def _flag(option: Option) -> click.Option:
+def _flag(option: Option) -> Flag:
     default, long = option.default, _long(option)
-    return flag(
+    return Flag(
         *(["-o", long] if option.name == "output" else [long]),
         default=default,
         is_flag=isinstance(default, bool),

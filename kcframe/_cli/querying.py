@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from decimal import Context
-from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-import click
-
-from kcframe._cli.flags import ASSUME, COSTS, WEIGHTS, flag
+from kcframe._cli.flags import ASSUME, COSTS, WEIGHTS, Flag
 from kcframe._cli.request import Request, model_command
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.counting import TO_TRY
 from kcframe._errors import InputError, NoSolutionError, UnsupportedError
 from kcframe._formats.readers.tokens import number
+from kcframe._lazy import decimal, fractions
 from kcframe._model.problem import Problem
 from kcframe._model.rules import Rule
 from kcframe._model.values import Exact, Value, json_number, spell
@@ -27,19 +24,20 @@ from kcframe._queries.results import Solution
 from kcframe._settings import Asked
 
 _ALL = 1 << 62
-_PROJECT = flag(
+_PROJECT = Flag(
     "--project", multiple=True, metavar="NAMES", help="Look only at these variables: a,b,c."
 )
-_BUDGET = flag("--budget", metavar="COST", help="Only solutions that cost at most this.")
+_BUDGET = Flag("--budget", metavar="COST", help="Only solutions that cost at most this.")
 
 
-def _how_many(default: int | None, help: str) -> click.Option:
-    return flag("-n", type=click.IntRange(0), default=default, metavar="N", help=help)
+def _how_many(default: int | None, help: str) -> Flag:
+    return Flag("-n", within=(0, None), default=default, metavar="N", help=help)
 
 
 def _decimal(ratio: Exact) -> str:
     """Fifteen digits, at any magnitude."""
-    return f"{Context(15, Emin=-(10**9), Emax=10**9).divide(ratio.numerator, ratio.denominator):g}"
+    digits = decimal.Context(15, Emin=-(10**9), Emax=10**9)
+    return f"{digits.divide(ratio.numerator, ratio.denominator):g}"
 
 
 def _check_costs(request: Request) -> None:
@@ -61,11 +59,12 @@ def _budget(request: Request) -> Exact | None:
     WEIGHTS,
     COSTS,
     _BUDGET,
-    flag(
+    Flag(
         "--weighted-only", is_flag=True, help="Skip the unweighted count, which can take as long."
     ),
-    flag("--competition", is_flag=True, help="Print the Model Counting Competition's lines."),
+    Flag("--competition", is_flag=True, help="Print the Model Counting Competition's lines."),
     advice=TO_TRY,
+    brief=True,
 )
 def _count(request: Request) -> Answer:
     """Count the solutions, and weigh them if the model has weights."""
@@ -102,9 +101,9 @@ def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool)
         result.denominator.bit_length()
         - abs(abs(result.numerator) - result.denominator).bit_length()
     )
-    digits = Context(30 + max(0, near_one) // 3, Emin=-(10**9), Emax=10**9)
+    digits = decimal.Context(30 + max(0, near_one) // 3, Emin=-(10**9), Emax=10**9)
     ratio = digits.divide(abs(result.numerator), result.denominator)
-    precise = Context(15, Emin=-(10**9)).log10(ratio)
+    precise = decimal.Context(15, Emin=-(10**9)).log10(ratio)
     logarithm = float(precise) if not precise or abs(precise) > 1e-300 else precise
     exact = f"frac {result.numerator}/{result.denominator}" if weighted else f"int {result}"
     return [
@@ -121,11 +120,12 @@ def _competition(result: Exact, solvable: bool, weighted: bool, projected: bool)
     COSTS,
     WEIGHTS,
     _BUDGET,
-    flag(
+    Flag(
         "--show",
-        type=click.Choice(["counts", "probabilities", "costs"]),
+        choices=["counts", "probabilities", "costs"],
         help="Add each value's count, probability or best total cost.",
     ),
+    brief=True,
 )
 def _domains(request: Request) -> Answer:
     """List the values that still lead to a solution."""
@@ -170,12 +170,12 @@ def _domains(request: Request) -> Answer:
     ASSUME,
     COSTS,
     WEIGHTS,
-    flag(
+    Flag(
         "--maximize/--minimize",
-        default=None,
         help="By default, as the model says; else the cheapest.",
     ),
-    flag("--most-probable", is_flag=True, help="Rank by weight, and not by cost."),
+    Flag("--most-probable", is_flag=True, help="Rank by weight, and not by cost."),
+    brief=True,
 )
 def _optimize(request: Request) -> Answer:
     """Find the cheapest, the dearest or the most probable solutions."""
@@ -201,7 +201,9 @@ def _optimize(request: Request) -> Answer:
         )
 
     def figure(entry: dict[str, Any]) -> str:
-        text = entry["cost"] if "cost" in entry else _decimal(Fraction(entry["probability"]))
+        text = (
+            entry["cost"] if "cost" in entry else _decimal(fractions.Fraction(entry["probability"]))
+        )
         return f"{keys[0]}: {text}"
 
     best = list(islice(ranked, 1 if flags["n"] is None else min(flags["n"], _ALL)))
@@ -227,10 +229,10 @@ def _listing(solutions: list[Solution]) -> Answer:
     ASSUME,
     _PROJECT,
     WEIGHTS,
-    flag("--uniform", is_flag=True, help="Ignore the model's weights."),
-    flag(
+    Flag("--uniform", is_flag=True, help="Ignore the model's weights."),
+    Flag(
         "--t-wise",
-        type=click.IntRange(1, 3),
+        within=(1, 3),
         metavar="T",
         help="Few solutions that have every possible combination of T values.",
     ),
@@ -277,7 +279,7 @@ def _enumerate(request: Request) -> Answer:
     return _listing(request.first_answer(some) if budget is None else some(request.compiled))
 
 
-@model_command("explain", ASSUME)
+@model_command("explain", ASSUME, brief=True)
 def _explain(request: Request) -> Answer:
     """Say which assumptions conflict, the rules behind that, and the fewest to give up."""
     explanation = request.first_answer(lambda form: form.explain(request.assumptions))

@@ -6,16 +6,13 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
-import click
-
 from kcframe._cli.assumptions import assumed
-from kcframe._cli.flags import model_parameters
+from kcframe._cli.flags import Flag, Subcommand, model_flags
 from kcframe._cli.output import emit, rendered, say
-from kcframe._cli.progress import progress_bar
+from kcframe._compiling.choosing.candidates import is_easy
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import TO_TRY, compile_projection, compile_with
 from kcframe._compiling.choosing.counting import totals
@@ -32,10 +29,13 @@ from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Choice
 from kcframe._running import progress
+from kcframe._running.context import heed_exit_codes
 from kcframe._running.limits import advising, run_limited
-from kcframe._settings import Asked, Settings, resolve
+from kcframe._settings import Asked, Options, resolve
 
 T = TypeVar("T")
+
+_SMALL_FILE_BYTES = 16 << 10
 
 
 class Request:
@@ -45,12 +45,12 @@ class Request:
         self.flags, self.command = flags, command
         self.backend: str | None = None
         """The one that compiled the model, once that is done."""
-        options = {each.name: flags.get(each.name) for each in fields(Settings)}
+        options = {name: flags.get(name) for name in Options.__annotations__}
         for name in "techniques", "disable":
             options[name] = options[name] or None
         options["options"] = dict(text.partition("=")[::2] for text in flags.get("set", ()))
         options["trace"] = bool(flags.get("trace") or flags.get("trace_plot"))
-        self.settings = resolve(options | {"config": flags["config"]})
+        self.settings = resolve(options)
 
     def loaded(self, *paths: str) -> Problem | Compiled:
         names = "format", "encoding", "cost_attribute", "variable_count", "costs", "weights"
@@ -128,48 +128,67 @@ class Request:
 
 
 def quietly(work: Callable[[], T]) -> T:
-    """For a child process: whatever a native library prints must not pass for a result."""
+    """Whatever a native library prints must not pass for a result."""
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     with blaming_plugins():
         return work()
 
 
+def _is_over_at_once(request: Request) -> bool:
+    """Then a child process would take longer than the work, and have nothing to guard."""
+    settings, paths = request.settings, request.flags["model"]
+    if settings.timeout or settings.memory or settings.techniques or settings.backend != "auto":
+        return False
+    if not all(os.path.isfile(e) and os.path.getsize(e) < _SMALL_FILE_BYTES for e in paths):
+        return False
+    return is_easy(request.problem)
+
+
+def _here_if_brief(request: Request, work: Callable[[], T]) -> T | None:
+    output = os.dup(sys.stdout.fileno())
+    try:
+        with disabling(request.settings.disable):
+            return quietly(lambda: work() if _is_over_at_once(request) else None)
+    finally:
+        sys.stdout.flush()
+        os.dup2(output, sys.stdout.fileno())
+        os.close(output)
+
+
 def _supervised(request: Request, work: Callable[[], T]) -> T:
     """Work in a child process, so that limits and Ctrl-C always get through."""
+    from kcframe._cli.progress import progress_bar
 
-    def with_backend() -> tuple[T, str | None]:
-        result = quietly(work)
-        compiled_here = request.backend and isinstance(request.model, Problem)
-        return result, request.backend if compiled_here else None
-
+    heed_exit_codes()
     settings = request.settings
     with disabling(settings.disable), progress_bar():
-        result, backend = run_limited(
-            with_backend, timeout=settings.timeout, memory=settings.memory
-        )
-    if backend and settings.backend == "auto" and sys.stderr.isatty():
-        say(f"auto chose {backend}")
-    return result
+        return run_limited(partial(quietly, work), timeout=settings.timeout, memory=settings.memory)
 
 
 def model_command(
-    name: str, *own: click.Option, compiles: bool = True, advice: str | None = TO_TRY
-) -> Callable[[Callable[[Request], Answer]], click.Command]:
-    def decorate(answer: Callable[[Request], Answer]) -> click.Command:
+    name: str, *own: Flag, compiles: bool = True, advice: str | None = TO_TRY, brief: bool = False
+) -> Callable[[Callable[[Request], Answer]], Subcommand]:
+    """A `brief` command has little to do on a model with few assignments."""
+
+    def decorate(answer: Callable[[Request], Answer]) -> Subcommand:
         def run(**flags: Any) -> None:
             request = Request(flags, name)
 
-            def work() -> tuple[bytes, dict[str, bytes]]:
+            def work() -> tuple[bytes, dict[str, bytes], str | None]:
                 result = answer(request)
-                return rendered(result, flags["json"]), result.files
+                compiled_here = request.backend and isinstance(request.model, Problem)
+                backend = request.backend if compiled_here else None
+                return rendered(result, flags["json"]), result.files, backend
 
             with advising(advice) if advice else nullcontext():
-                output, files = _supervised(request, work)
+                done = _here_if_brief(request, work) if brief else None
+                output, files, backend = done or _supervised(request, work)
+            if backend and request.settings.backend == "auto" and sys.stderr.isatty():
+                say(f"auto chose {backend}")
             for path, content in files.items():
                 write_atomically(path, content)
             emit(output)
 
-        parameters = model_parameters(*own, compiles=compiles)
-        return click.Command(name, callback=run, params=parameters, help=answer.__doc__)
+        return Subcommand(name, answer.__doc__ or "", run, model_flags(*own, compiles=compiles))
 
     return decorate

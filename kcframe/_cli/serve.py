@@ -6,14 +6,11 @@ import gc
 import os
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
-import click
-
-from kcframe._cli.flags import COSTS, flag, model_parameters
+from kcframe._cli.flags import COSTS, Flag, Subcommand, model_flags
 from kcframe._cli.output import emit, rendered
 from kcframe._cli.progress import progress_bar
 from kcframe._cli.request import Request, quietly
@@ -24,17 +21,18 @@ from kcframe._model.problem import Problem
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
-from kcframe._running.limits import Race, available_memory
+from kcframe._running.context import heed_exit_codes
+from kcframe._running.race import Race, available_memory
 
 if TYPE_CHECKING:
     from kcframe._web.answers import Answers
 
-_PARAMETERS = model_parameters(
+_FLAGS = model_flags(
     COSTS,
-    flag("--host", default="127.0.0.1", help="The address to listen on; 127.0.0.1 by default."),
-    flag(
+    Flag("--host", default="127.0.0.1", help="The address to listen on; 127.0.0.1 by default."),
+    Flag(
         "--port",
-        type=click.IntRange(0, 65535),
+        within=(0, 65535),
         default=8000,
         metavar="N",
         help="8000 by default; 0 takes any free port.",
@@ -42,20 +40,19 @@ _PARAMETERS = model_parameters(
 )
 
 
-@click.command("serve", params=_PARAMETERS)
 def _serve(**flags: Any) -> None:
-    """Configure the model in a browser."""
     from kcframe._web.answers import Answers
 
     try:
         from kcframe._web.server import address_of, listen, serve
     except ImportError as error:
         raise UnsupportedError(f"serve needs kcframe's extra 'serve' ({error})") from None
+    heed_exit_codes()
     request = Request(flags)
     title = os.path.basename(flags["model"][0])
 
     def prepared(backend: str) -> Compiled:
-        compiled = compile_with(request.model, replace(request.settings, backend=backend))
+        compiled = compile_with(request.model, request.settings.replaced(backend=backend))
         # A form that cannot be configured should say so now, and not in the browser.
         Answers(compiled, title).try_out()
         return (
@@ -116,4 +113,4 @@ def _adopt(race: Race, answers: Answers) -> None:
         race.__exit__()
 
 
-COMMANDS = [_serve]
+COMMANDS = [Subcommand("serve", "Configure the model in a browser.", _serve, _FLAGS)]

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import os
 
-import click
-
 from kcframe._cli import trace
-from kcframe._cli.flags import COSTS, WEIGHTS, flag
+from kcframe._cli.flags import COSTS, WEIGHTS, Flag
 from kcframe._cli.request import Request, model_command
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import RULES_AND_PROJECTION, keeping_rules
@@ -18,8 +16,8 @@ from kcframe._plugins.offers import Answer
 from kcframe._queries.compiled import Compiled
 
 
-def _output(help: str) -> click.Option:
-    return flag("-o", "--output", metavar="FILE", help=help)
+def _output(help: str) -> Flag:
+    return Flag("-o", "--output", metavar="FILE", help=help)
 
 
 def check_targets(request: Request, *paths: str | None) -> None:
@@ -49,17 +47,16 @@ def _text_or_file(path: str | None, key: str, content: bytes) -> Answer:
     _output("Save the compiled model, as a .kcd file."),
     COSTS,
     WEIGHTS,
-    flag("--keep-rules", is_flag=True, help="Save the rules too, for explain, analyze and serve."),
-    flag(
+    Flag("--keep-rules", is_flag=True, help="Save the rules too, for explain, analyze and serve."),
+    Flag(
         "--project",
         multiple=True,
-        is_flag=False,
-        flag_value="",
+        bare="",
         metavar="[NAMES]",
         help="Keep only these variables, a,b,c, or else those that the model shows.",
     ),
-    flag("--trace", metavar="FILE", help="Write every apply's sizes and time as CSV."),
-    flag(
+    Flag("--trace", metavar="FILE", help="Write every apply's sizes and time as CSV."),
+    Flag(
         "--trace-plot", metavar="FILE", help="Plot the size after each apply, as PNG, SVG or PDF."
     ),
 )
@@ -99,7 +96,7 @@ def _compile(request: Request) -> Answer:
 
 @model_command(
     "convert",
-    flag(
+    Flag(
         "-o", "--output", metavar="FILE", required=True, help="A .rules, .xml, .cnf or .kcd file."
     ),
     COSTS,
@@ -124,7 +121,7 @@ def _convert(request: Request) -> Answer:
 @model_command(
     "export",
     _output("Write here, not to standard output."),
-    flag(
+    Flag(
         "--to", metavar="FORMAT", help="nnf, dimacs or sdd; by default, as the file's ending says."
     ),
 )
@@ -148,9 +145,9 @@ def _export(request: Request) -> Answer:
 @model_command(
     "draw",
     _output("A .dot, .svg, .png or .pdf file; by default DOT on standard output."),
-    flag(
+    Flag(
         "--max-nodes",
-        type=click.IntRange(0),
+        within=(0, None),
         metavar="N",
         help="Refuse a larger diagram; 300 by default.",
     ),

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
 
-from kcframe._circuit.circuit import Circuit
-from kcframe._files.writing import PathLike
-from kcframe._model.logic import Constraint
-from kcframe._model.problem import Problem
-from kcframe._model.variable import Variable
-from kcframe._queries.compiled import Compiled
+if TYPE_CHECKING:
+    from kcframe._circuit.circuit import Circuit
+    from kcframe._files.writing import PathLike
+    from kcframe._model.logic import Constraint
+    from kcframe._model.problem import Problem
+    from kcframe._model.variable import Variable
+    from kcframe._queries.compiled import Compiled
 
 
 class UpperLayers:

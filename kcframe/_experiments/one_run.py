@@ -30,8 +30,8 @@ from kcframe._formats.load import load
 from kcframe._plugins.blame import blame_of
 from kcframe._plugins.hooks import PROJECT
 from kcframe._plugins.registry import disabling, registry
-from kcframe._running.child import die_with
 from kcframe._running.limits import run_limited
+from kcframe._running.serving import die_with
 
 _LIBRARIES = ("dd", "pysdd", "pymetis", "d4solver", "pyganak", "tididi-cnf")
 _STATUSES = (

@@ -9,15 +9,14 @@ import re
 import sys
 import unicodedata
 import warnings
-import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kcframe._errors import InputError, KcframeWarning
 from kcframe._files.writing import PathLike
+from kcframe._records import FrozenRecord
 
 if TYPE_CHECKING:
     from kcframe._files.archive import Archive
@@ -41,8 +40,7 @@ _MARKS = (
 _UNDECODED = "[\udc80-\udcff]"
 
 
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(FrozenRecord, kw_only=True):
     """What the user says about a file that the file cannot say itself."""
 
     encoding: str | None = None
@@ -163,6 +161,8 @@ class Source:
     def _decompressed(self, data: bytes) -> bytes:
         for signature, module in _COMPRESSIONS:
             if re.match(signature, data):
+                import zlib
+
                 library = import_module(module)
                 try:
                     with library.open(io.BytesIO(data)) as stream:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
 from kcframe._errors import InputError
 from kcframe._files.source import ReadOptions, Source
@@ -51,7 +50,7 @@ def load(
     files = []
     for each in path, *more:
         known = [variable for model in models for variable in model.variables]
-        source = Source.open(each, replace(options, known=known))
+        source = Source.open(each, options.replaced(known=known))
         models.append(read(source, format))
         files.append(source.name)
     problems = [model for model in models if isinstance(model, Problem)]

@@ -4,25 +4,21 @@ Importing importlib.metadata takes a fifth of a short run, so plain folders are 
 """
 
 import os
-import re
 import sys
 
 from kcframe._plugins.hooks import PROJECT
 
-_SECTION = re.compile(rf"^[ \t]*\[{PROJECT}\][^\n]*((?:\n(?![ \t]*\[)[^\n]*)*)", re.MULTILINE)
-# Extras may follow in brackets.
-_ENTRY = re.compile(r"^[ \t]*([^#=\s][^=\n]*?)[ \t]*=([^\[\n]*)", re.MULTILINE)
 
-
-def entry_points() -> list[tuple[str, str]]:
-    """Each name, and its "module" or "module:object".
+def entry_points() -> list[tuple[str, str, bool]]:
+    """Each name, its "module" or "module:object", and whether it is bundled with kcframe.
 
     The bundled ones come first, so that a clash of names is blamed on the newcomer.
     """
     found = _from_folders()
     if PROJECT not in found or any(map(os.path.isfile, sys.path)):
         found = _from_metadata()
-    return [*found.pop(PROJECT, ()), *(each for entries in found.values() for each in entries)]
+    bundled = [(*each, True) for each in found.pop(PROJECT, ())]
+    return bundled + [(*each, False) for entries in found.values() for each in entries]
 
 
 def _from_folders() -> dict[str, list[tuple[str, str]]]:
@@ -33,14 +29,25 @@ def _from_folders() -> dict[str, list[tuple[str, str]]]:
                 continue
             try:
                 with open(os.path.join(folder, name, "entry_points.txt"), encoding="utf-8") as file:
-                    section = _SECTION.search(file.read())
+                    entries = _entries(file.read())
             except (OSError, UnicodeError):
                 continue
-            if section:
+            if entries:
                 distribution = os.path.splitext(name)[0].partition("-")[0].lower()
-                entries = _ENTRY.findall(section[1])
-                found.setdefault(distribution, [(n, "".join(to.split())) for n, to in entries])
+                found.setdefault(distribution, entries)
     return found
+
+
+def _entries(text: str) -> list[tuple[str, str]]:
+    entries, is_ours = [], False
+    for line in map(str.strip, text.splitlines() if PROJECT in text else ()):
+        if line.startswith("["):
+            is_ours = line.startswith(f"[{PROJECT}]")
+        elif is_ours and "=" in line and not line.startswith("#"):
+            name, _, target = line.partition("=")
+            # Extras may follow in brackets.
+            entries.append((name.strip(), "".join(target.partition("[")[0].split())))
+    return entries
 
 
 def _from_metadata() -> dict[str, list[tuple[str, str]]]:

@@ -1,17 +1,16 @@
-"""What a plugin can offer. Each hook returns a list of one of these.
-
-The classes have no generated comparison or repr: making those would slow every start.
-"""
+"""What a plugin can offer. Each hook returns a list of one of these."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from kcframe._records import Record, field
+
 if TYPE_CHECKING:
     from array import array
+    from dataclasses import KW_ONLY
 
     from kcframe._compiling.clauses.search_task import SearchTask
     from kcframe._diagrams.engine import Engine, EngineSpec
@@ -33,8 +32,7 @@ def deferred(target: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(module), name)(*arguments)
 
 
-@dataclass(eq=False, repr=False)
-class Structure:
+class Structure(Record):
     """Which variables occur together, for an order or a vtree to be chosen from."""
 
     variables: Sequence[Variable]
@@ -45,8 +43,7 @@ class Structure:
     """The plugins' options, as "OFFER.OPTION"."""
 
 
-@dataclass(eq=False, repr=False)
-class Option:
+class Option(Record):
     """A setting that belongs to one offer. It has its default's type; a tuple holds names."""
 
     name: str
@@ -59,8 +56,7 @@ class Option:
     maximum: float | None = None
 
 
-@dataclass(eq=False, repr=False)
-class Offer:
+class Offer(Record):
     """What all offers have."""
 
     name: str
@@ -72,7 +68,6 @@ class Offer:
     """Found as "OFFER.OPTION" in the `options` of the settings, spec, structure or combiner."""
 
 
-@dataclass(eq=False, repr=False)
 class Contender(Offer):
     """What `--backend` can name."""
 
@@ -97,7 +92,6 @@ class Contender(Offer):
         return not (self.counts_only or self.searches_only)
 
 
-@dataclass(eq=False, repr=False)
 class Backend(Contender):
     """A bottom-up backend. The last four fields are the settings that suit it."""
 
@@ -113,7 +107,6 @@ class Backend(Contender):
     reorder: bool = False
 
 
-@dataclass(eq=False, repr=False)
 class Compiler(Contender):
     """Compiles a whole problem in its own way. It is chosen like a backend."""
 
@@ -127,7 +120,6 @@ class Compiler(Contender):
     """
 
 
-@dataclass(eq=False, repr=False)
 class Technique(Offer):
     """Wraps compilation: `apply(problem, settings, proceed)` may call `proceed`, or replace it."""
 
@@ -155,7 +147,6 @@ class Technique(Offer):
         return self.requires <= backend.capabilities and backend.has_circuit
 
 
-@dataclass(eq=False, repr=False)
 class Order(Offer):
     """`arrange(structure, argument)` lists every variable's index once, top first."""
 
@@ -165,7 +156,6 @@ class Order(Offer):
     """What may follow the name after a colon, such as "PATH"; empty if nothing may."""
 
 
-@dataclass(eq=False, repr=False)
 class VtreeShape(Offer):
     """`build(structure, order, argument)` gives a vtree over all variables."""
 
@@ -174,7 +164,6 @@ class VtreeShape(Offer):
     argument: str = ""
 
 
-@dataclass(eq=False, repr=False)
 class Schedule(Offer):
     """`run(operands, combiner, argument)` combines three or more operands into one."""
 
@@ -183,7 +172,6 @@ class Schedule(Offer):
     argument: str = ""
 
 
-@dataclass(eq=False, repr=False)
 class Reader(Offer):
     """A file format. The reader whose `recognise` gives most, from 0 (no) to 1 (sure), reads."""
 
@@ -191,7 +179,6 @@ class Reader(Offer):
     read: Callable[[Source], Problem | Compiled]
 
 
-@dataclass(eq=False, repr=False)
 class Writer(Offer):
     """A format for `export`: `write(model, settings)` gives a text for each of `endings`."""
 
@@ -199,14 +186,12 @@ class Writer(Offer):
     write: Callable[[Problem | Compiled, Settings], Sequence[str]]
 
 
-@dataclass(eq=False, repr=False)
 class Form(Offer):
     """Reads back what a Compiled of this `form` packed; raises ValueError if it is malformed."""
 
     unpack: Callable[[Problem, dict[str, Any], list[array[int]]], Compiled]
 
 
-@dataclass(eq=False, repr=False)
 class Semantics(Offer):
     """Lets constraints of the class `kind` be approximated.
 
@@ -218,8 +203,7 @@ class Semantics(Offer):
     describe: Callable[[Any, Sequence[Variable]], Any]
 
 
-@dataclass(eq=False, repr=False)
-class Answer:
+class Answer(Record):
     """What a command prints with and without --json, and the files that it writes."""
 
     data: dict[str, Any]
@@ -227,7 +211,6 @@ class Answer:
     files: dict[str, bytes] = field(default_factory=dict)
 
 
-@dataclass(eq=False, repr=False)
 class Command(Offer):
     """`kcframe NAME MODEL`, with the usual flags: `run(model, assumptions, settings, flags)`.
 

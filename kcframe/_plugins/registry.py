@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from importlib import import_module
 from operator import attrgetter
-from typing import NamedTuple, TypeVar
-
-import pluggy
+from typing import Any, NamedTuple, TypeVar
 
 from kcframe._errors import InputError, KcframeWarning, UnsupportedError, unknown
 from kcframe._plugins.discovery import entry_points
-from kcframe._plugins.hooks import API_VERSION, PROJECT, Hooks
+from kcframe._plugins.hooks import API_VERSION, PROJECT, unchecked_hooks
 from kcframe._plugins.offers import (
     Backend,
     Command,
@@ -30,6 +29,7 @@ from kcframe._plugins.offers import (
     VtreeShape,
     Writer,
 )
+from kcframe._running.context import inheritance
 from kcframe._settings import Settings, disabled_by_default
 
 T = TypeVar("T", bound=Offer)
@@ -60,34 +60,30 @@ class Registry:
 
     def __init__(self, disabled: Iterable[str]) -> None:
         self.disabled = sorted(disabled)
-        self._manager = pluggy.PluginManager(PROJECT)
-        self._manager.add_hookspecs(Hooks)
         self.offers: dict[tuple[str, str], Registered] = {}
         self.failures: dict[str, str] = {}
         self.packages: dict[str, str] = {}
         """Each installed plugin's top-level package."""
 
-    def add(self, name: str, plugin: object) -> None:
+    def add(self, name: str, plugin: object, *, is_bundled: bool = False) -> None:
         """Take all of a plugin's offers, or raise and take none."""
         _check_version(plugin)
-        try:
-            self._manager.register(plugin, name)
-            self._manager.check_pending()
-            self.offers |= self._offers_of(name, plugin)
-        except BaseException:
-            if self._manager.get_plugin(name) is plugin:
-                self._manager.unregister(name=name)
-            raise
+        if is_bundled:
+            hooks = unchecked_hooks(plugin)
+        else:
+            from kcframe._plugins.specifications import checked_hooks
+
+            hooks = checked_hooks(plugin, name)
+        self.offers |= self._offers_of(name, hooks)
 
     def remove(self, name: str) -> None:
-        self._manager.unregister(name=name)
         self.offers = {key: each for key, each in self.offers.items() if each.plugin != name}
 
-    def _offers_of(self, name: str, plugin: object) -> dict[tuple[str, str], Registered]:
+    def _offers_of(self, name: str, hooks: Mapping[str, Any]) -> dict[tuple[str, str], Registered]:
         offers: dict[tuple[str, str], Registered] = {}
         for expected, kind in KINDS.items():
-            for hook in getattr(self._manager.hook, f"kcframe_{kind}s").get_hookimpls():
-                for offer in hook.function() if hook.plugin is plugin else ():
+            for hook in hooks.get(f"kcframe_{kind}s", ()):
+                for offer in hook():
                     if not isinstance(offer, expected):
                         raise TypeError(
                             f"kcframe_{kind}s gave {offer!r}, not a {expected.__name__}"
@@ -179,16 +175,17 @@ def registry() -> Registry:
 
 def _loaded(disabled: frozenset[str]) -> Registry:
     found, installed = Registry(disabled), entry_points()
-    names = [name for name, _ in installed]
+    names = [name for name, _, _ in installed]
     if strangers := disabled.difference(names):
         raise unknown("plugin to disable", min(strangers), names)
-    for name, target in installed:
+    for name, target, is_bundled in installed:
         if name in disabled:
             continue
         try:
             module, _, attribute = target.partition(":")
             plugin = import_module(module)
-            found.add(name, attrgetter(attribute)(plugin) if attribute else plugin)
+            plugin = attrgetter(attribute)(plugin) if attribute else plugin
+            found.add(name, plugin, is_bundled=is_bundled)
             found.packages[name] = module.partition(".")[0]
         except (Exception, SystemExit) as error:
             reason = found.failures[name] = _reason(error)
@@ -196,6 +193,18 @@ def _loaded(disabled: frozenset[str]) -> Registry:
     for name, guest in _guests.items():
         found.add(name, guest)
     return found
+
+
+def _carried_over() -> Callable[[], None]:
+    return partial(_take_over, _disabled.get(), dict(_guests))
+
+
+def _take_over(disabled: tuple[str, ...] | None, guests: dict[str, object]) -> None:
+    _disabled.set(disabled)
+    _guests.update(guests)
+
+
+inheritance.append(_carried_over)
 
 
 def _reason(error: BaseException) -> str:

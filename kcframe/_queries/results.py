@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
+from kcframe._lazy import fractions
 from kcframe._model.logic import Logical
 from kcframe._model.values import Exact, Number, Value
+from kcframe._records import FrozenRecord, field
 
 if TYPE_CHECKING:
     from kcframe._diagrams.scheduling import ApplyStep
@@ -21,8 +21,7 @@ Solution = dict[str, Value]
 GivenWeights = Mapping[str, Mapping[Value, Number]]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Statistics:
+class Statistics(FrozenRecord, kw_only=True):
     """How a model was compiled."""
 
     backend: str = ""
@@ -33,8 +32,7 @@ class Statistics:
     """A technique's own figures."""
 
 
-@dataclass(frozen=True)
-class Optimum:
+class Optimum(FrozenRecord):
     """A best solution and its cost."""
 
     cost: Exact
@@ -45,12 +43,11 @@ class Likely(NamedTuple):
     """A solution with its weight, and that weight's share of the weighted count."""
 
     assignment: Solution
-    weight: Fraction
-    probability: Fraction
+    weight: fractions.Fraction
+    probability: fractions.Fraction
 
 
-@dataclass(frozen=True)
-class Explanation:
+class Explanation(FrozenRecord):
     """Why some choices have no solution. If they have one, both lists are empty."""
 
     consistent: bool

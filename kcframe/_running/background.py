@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Generic, Self, TypeVar
 
 from kcframe._errors import LimitError, UnsupportedError
-from kcframe._running.limits import Race
+from kcframe._running.race import Race
 
 T = TypeVar("T")
 

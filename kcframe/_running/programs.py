@@ -7,7 +7,7 @@ import subprocess
 from collections.abc import Sequence
 from functools import partial
 
-from kcframe._running.child import die_with
+from kcframe._running.serving import die_with
 
 
 def run_program(command: Sequence[str], given: bytes) -> subprocess.CompletedProcess[bytes]:

@@ -1,25 +1,15 @@
-"""Where a piece of work runs, here or in a child, and how its rivals run beside it."""
+"""Where a piece of work runs: here, or in a child."""
 
 from __future__ import annotations
 
-import os
-import signal
-import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
 from kcframe._errors import LimitError, UnsupportedError
-from kcframe._running.child import own_limits
-from kcframe._running.limits import POLL_SECONDS, Race, seconds_left
+from kcframe._running.context import own_limits, seconds_left
 from kcframe._settings import Settings
 
 T = TypeVar("T")
-
-_TICK_SECONDS = 0.05
-
-
-class _Overtaken(BaseException):
-    """Stops the favourite in the way that Ctrl-C would."""
 
 
 def first_result(works: Sequence[Callable[[], T]], settings: Settings, interruptible: bool) -> T:
@@ -29,17 +19,15 @@ def first_result(works: Sequence[Callable[[], T]], settings: Settings, interrupt
     # Rivals that share a memory limit need someone to choose between them.
     weighs = settings.memory and (len(works) > 1 or not outer or outer.memory != settings.memory)
     if times or weighs or not (interruptible or outer):
+        from kcframe._running.race import Race
+
         with Race(works, settings.timeout, settings.memory) as race:
             return cast(T, race.winner())
-    return _with_rivals(works) if len(works) > 1 and _may_fork_on_a_timer() else _in_turn(works)
+    if len(works) == 1:
+        return works[0]()
+    from kcframe._running.rivals import may_fork_on_a_timer, with_rivals
 
-
-def _may_fork_on_a_timer() -> bool:
-    return (
-        hasattr(os, "fork")
-        and threading.active_count() == 1
-        and signal.getsignal(signal.SIGVTALRM) == signal.SIG_DFL
-    )
+    return with_rivals(works) if may_fork_on_a_timer() else _in_turn(works)
 
 
 def _in_turn(works: Sequence[Callable[[], T]]) -> T:
@@ -49,34 +37,3 @@ def _in_turn(works: Sequence[Callable[[], T]]) -> T:
         except (LimitError, UnsupportedError):
             continue
     return works[-1]()
-
-
-def _with_rivals(works: Sequence[Callable[[], T]]) -> T:
-    """The favourite runs here. If it takes a while, a timer starts the others and looks in."""
-    running = True
-
-    def tick(*_: object) -> None:
-        wait = 0.0
-        while running and not race.results and race.attend(wait):
-            wait = POLL_SECONDS
-        if running:
-            signal.setitimer(signal.ITIMER_VIRTUAL, _TICK_SECONDS)
-            if race.results:
-                raise _Overtaken
-
-    with Race(works[1:], None, None) as race:
-        race.has_outside_rival = True
-        signal.signal(signal.SIGVTALRM, tick)
-        try:
-            try:
-                signal.setitimer(signal.ITIMER_VIRTUAL, race.head_start)
-                return works[0]()
-            finally:
-                running = False
-        except (LimitError, UnsupportedError, _Overtaken) as error:
-            race.errors.insert(0, error.with_traceback(None))
-        finally:
-            running = race.has_outside_rival = False
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-        return cast(T, race.winner())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -61,7 +60,7 @@ class Reduced(Compiled):
             "satellite_nodes": self.nodes - system.circuit.nodes,
             "in_orbit": len(system.definitions),
         }
-        super().__init__(problem, None, replace(statistics, details=details))
+        super().__init__(problem, None, statistics.replaced(details=details))
 
     @property
     def nodes(self) -> int:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from array import array
 from contextlib import suppress
-from dataclasses import replace
 
 from kcframe import Compiled, LimitError, Problem
 from kcframe.plugin import Circuit, Counted, SearchTask, Settings, problem_of_clauses
@@ -40,7 +39,7 @@ def counted(problem: Problem, settings: Settings, proceed: Proceed) -> Compiled:
     reducer.quickly()
     if tries_first(settings):
         with suppress(LimitError):
-            return finished(replace(settings, node_budget=_SECOND_TRY_NODES))
+            return finished(settings.replaced(node_budget=_SECOND_TRY_NODES))
     reducer.thoroughly()
     return finished(settings)
 

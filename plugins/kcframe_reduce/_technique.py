@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 from kcframe import Compiled, LimitError, Problem
 from kcframe.plugin import Settings, backend_of, deferred, flat_clauses
@@ -29,7 +28,7 @@ def apply(problem: Problem, settings: Settings, proceed: Proceed) -> Compiled:
         held, others = flat_clauses(problem)
         budget = _FIRST_TRY_NODES + len(held) + _FIRST_TRY_PER_CONSTRAINT * len(others)
         with suppress(LimitError):
-            return proceed(problem, replace(settings, node_budget=budget))
+            return proceed(problem, settings.replaced(node_budget=budget))
     target = {"queries": "_form:compile_reduced", "projection": "_goals:projected"}
     compiled: Compiled = deferred(f"{__package__}.{target.get(settings.asked, '_goals:counted')}")(
         problem, settings, proceed

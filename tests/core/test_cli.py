@@ -2,7 +2,6 @@ import json
 import os
 import pty
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -230,13 +229,3 @@ def test_a_terminal_gets_a_progress_bar(hard):
     os.close(terminal)
     assert process.returncode == 3
     assert b"compiling" in shown and b"/599" in shown
-
-
-def test_help_loads_no_heavy_library():
-    script = "import sys, kcframe._cli.main; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True
-    ).stdout.split()
-    assert "click" in loaded
-    assert not [name for name in loaded if name.startswith("kcframe._diagrams")]
-    assert not {"numpy", "rich", "dd", "pysdd", "matplotlib", "psutil", "pymetis"} & set(loaded)

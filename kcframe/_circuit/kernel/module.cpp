@@ -3,6 +3,12 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
+#ifdef __linux__
+#include <sys/prctl.h>
+
+#include <csignal>
+#endif
+
 #include "evaluator.hpp"
 #include "graft.hpp"
 #include "pricing.hpp"
@@ -259,6 +265,12 @@ nb::dict flagged(const nb::tuple& names, const nb::tuple& domains, const nb::byt
 }  // namespace
 
 NB_MODULE(_kcframe_circuit, module) {
+  // Through ctypes, this one call would take a tenth of a short run.
+  module.def("die_with_parent", [] {
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+  });
   nb::set_leak_warnings(false);
   nb::class_<Smooth> smooth(module, "Smooth");
   bind_circuit(module);

@@ -24,7 +24,7 @@ from kcframe._plugins.blame import blaming_plugins
 from kcframe._plugins.registry import disabling
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
-from kcframe._running.child import own_limits
+from kcframe._running.context import own_limits
 from kcframe._settings import Options, Settings, resolve
 
 T = TypeVar("T")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import combinations
 
 from kcframe._compiling.names import check_schedule, orders_in
@@ -25,7 +24,7 @@ def completed(settings: Settings) -> Settings:
         registry().with_argument(VtreeShape, settings.vtree)
     if settings.schedule:
         check_schedule(settings.schedule)
-    return replace(settings, options=typed_options(settings))
+    return settings.replaced(options=typed_options(settings))
 
 
 def check_capabilities(settings: Settings) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
@@ -78,7 +77,7 @@ def compile_projection(
         model = model.copy()
         model.set_projection(variable.name for variable in shown)
     earlier = tuple(name for name in settings.techniques if name not in later)
-    whole = compile_with(model, replace(settings, techniques=earlier, asked="projection"))
+    whole = compile_with(model, settings.replaced(techniques=earlier, asked="projection"))
     plain = Settings(techniques=later, options=settings.options, disable=settings.disable)
     return compile_with(restricted(whole, shown), plain)
 
@@ -102,12 +101,12 @@ def compile_with(model: Problem | Compiled, settings: Settings) -> Compiled:
             raise InputError(f"compile needs a Problem, such as load() gives, not {model!r}")
         if not all(registry().get(Technique, name).automatic for name in settings.techniques):
             # Other techniques expect `proceed` to give a result that answers every query.
-            settings = replace(settings, asked="queries")
+            settings = settings.replaced(asked="queries")
         names = candidates(model, settings)
         if len(names) > 1:
-            settings = replace(settings, threads=max(1, settings.usable_threads - 1))
+            settings = settings.replaced(threads=max(1, settings.usable_threads - 1))
         works = [
-            _work(model, replace(settings, backend=name), settings.backend == "auto")
+            _work(model, settings.replaced(backend=name), settings.backend == "auto")
             for name in names
         ]
         return first_result(works, settings, registry().backend_or_compiler(names[0]).interruptible)
@@ -173,8 +172,7 @@ def _timed(work: Callable[[], Compiled], backend: str, unless: Compiled | None =
     except MemoryError:
         raise LimitError("the machine ran out of memory") from None
     if compiled is not unless:
-        compiled.statistics = replace(
-            compiled.statistics,
+        compiled.statistics = compiled.statistics.replaced(
             backend=backend,
             seconds=time.perf_counter() - start,
             peak_nodes=max(compiled.statistics.peak_nodes, compiled.nodes),

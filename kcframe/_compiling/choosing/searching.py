@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -13,7 +12,7 @@ from kcframe._compiling.choosing.compile import compile_with
 from kcframe._errors import MemoryLimitError, TimeLimitError, UnsupportedError
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
-from kcframe._running.limits import Race, run_limited
+from kcframe._running.limits import run_limited
 from kcframe._settings import Settings
 
 T = TypeVar("T")
@@ -29,7 +28,7 @@ def first_answer(
     """What `ask` gives on whichever form gets there first, and that form's backend."""
 
     def answer(backend: str) -> tuple[T, str]:
-        compiled = compile_with(model, replace(settings, backend=backend))
+        compiled = compile_with(model, settings.replaced(backend=backend))
         return ask(compiled), compiled.statistics.backend
 
     if isinstance(model, Compiled) or is_easy(model) or not (rival := searcher(model, settings)):
@@ -37,6 +36,8 @@ def first_answer(
     compiling, searching = partial(answer, "auto"), partial(answer, rival)
     if settings.usable_threads == 1:
         return _by_turns(compiling, searching, settings.memory)
+    from kcframe._running.race import Race
+
     with Race([compiling, searching], None, settings.memory) as race:
         race.head_start = min(race.head_start, _HEAD_START_SECONDS)
         found: tuple[T, str] = race.winner()

@@ -18,8 +18,8 @@ from kcframe._compiling.clauses.solver_task import SolverTask
 from kcframe._errors import UnsupportedError
 from kcframe._model.logic import Constraint
 from kcframe._model.problem import Problem
-from kcframe._running.child import resident
-from kcframe._running.limits import out_of_memory, out_of_time
+from kcframe._running.context import out_of_memory, out_of_time
+from kcframe._running.serving import resident
 from kcframe._settings import Settings
 
 # The solver comes back after so many, which lets Ctrl-C and the limits through.

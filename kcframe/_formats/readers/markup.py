@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from kcframe._errors import InputError
@@ -12,13 +11,17 @@ from kcframe._files.source import Source
 from kcframe._formats.readers.tokens import MAX_NESTING
 
 
-@dataclass(eq=False)
 class Element:
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    text: str = ""
-    children: list[Element] = field(default_factory=list)
+    def __init__(
+        self,
+        tag: str,
+        attributes: dict[str, str],
+        line: int,
+        text: str = "",
+        children: list[Element] | None = None,
+    ) -> None:
+        self.tag, self.attributes, self.line, self.text = tag, attributes, line, text
+        self.children = children or []
 
     def __getitem__(self, attribute: str) -> str:
         if attribute not in self.attributes:

@@ -1,12 +1,14 @@
 """Numbers in files, and the limits that all readers share."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from fractions import Fraction
 
 from kcframe._errors import InputError
+from kcframe._lazy import fractions
 from kcframe._model.values import MAX_DOMAIN, Exact, exact
 
 MAX_VARIABLES = 5_000_000
@@ -15,9 +17,7 @@ MAX_NESTING = 200
 _STEPS, _STEPS_PER_BYTE = 20_000_000, 100
 
 INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
-_NUMBER = re.compile(
-    r"[+-]?([0-9]+/0*[1-9][0-9]*|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?)"
-)
+_NUMBER = r"[+-]?([0-9]+/0*[1-9][0-9]*|([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?)"
 
 
 def shown(token: str) -> str:
@@ -33,9 +33,11 @@ def integer(token: str) -> int:
 
 def number(token: str) -> Exact:
     """A decimal, a number with an exponent, or a fraction."""
-    if len(token) > 2000 or not _NUMBER.fullmatch(token):
+    if INTEGER.fullmatch(token):
+        return int(token)
+    if len(token) > 2000 or not re.fullmatch(_NUMBER, token):
         raise InputError(f"expected a number, not {shown(token)}")
-    return exact(Fraction(token))
+    return exact(fractions.Fraction(token))
 
 
 def integers(token: str) -> range:

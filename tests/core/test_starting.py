@@ -1,0 +1,105 @@
+"""What keeps a start short must behave like the libraries that it stands in for."""
+
+import dataclasses
+import inspect
+import pickle
+import random
+import subprocess
+import sys
+from importlib import import_module
+
+import click
+import pytest
+
+import kcframe
+from kcframe._cli.commands import commands
+from kcframe._cli.full_parsing import as_click
+from kcframe._cli.plain_parsing import plainly_parsed
+from kcframe._plugins.discovery import entry_points
+from kcframe._plugins.hooks import unchecked_hooks
+from kcframe._plugins.specifications import checked_hooks
+from kcframe.plugin import Option, Settings, Technique
+from support import BICYCLE, RULES
+
+HEAVY = {"numpy", "rich", "dd", "pysdd", "matplotlib", "psutil", "pymetis", "openpyxl", "pysat"}
+
+
+def imported_by(*arguments):
+    command = [sys.executable, "-v", "-m", "kcframe", *map(str, arguments)]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return {line.split("'")[1] for line in log.splitlines() if line.startswith("import '")}
+
+
+def test_help_loads_no_heavy_library():
+    loaded = imported_by("--help")
+    assert "click" in loaded
+    assert not [name for name in loaded if name.startswith("kcframe._diagrams")]
+    assert not HEAVY & loaded
+
+
+@pytest.mark.parametrize("model", [BICYCLE, RULES])
+def test_a_small_count_loads_little(model):
+    loaded = imported_by("count", model)
+    assert "kcframe_ddg._searching" in loaded
+    assert not loaded & {*HEAVY, "click", "pluggy", "dataclasses", "fractions", "pickle", "ctypes"}
+
+
+def test_a_plain_command_line_means_what_click_takes_it_for():
+    generator, accepted = random.Random(0), 0
+    for command in commands():
+        spellings = [s for flag in command.flags for e in flag.spellings for s in e.split("/")]
+        texts = ["m", "0", "2", "70000", "-1", "costs", "", "a=b", "--", "-", "--help", "-n3"]
+        for _ in range(300):
+            words = ["m"] * (generator.random() < 0.9)
+            for _ in range(generator.randint(0, 4)):
+                name, text = generator.choice(spellings), generator.choice(texts)
+                words += generator.choice(([name], [name, text], [f"{name}={text}"]))
+            if (plain := plainly_parsed(command, words)) is not None:
+                accepted += 1
+                assert plain == as_click(command).make_context("", list(words)).params, words
+    assert accepted > 1000
+
+
+def test_every_command_has_its_help():
+    for command in commands():
+        described = as_click(command)
+        assert command.help[:20] in described.get_help(click.Context(described))
+
+
+def test_pluggy_accepts_every_bundled_plugin():
+    modules = [import_module(target) for _, target, is_bundled in entry_points() if is_bundled]
+    assert "kcframe_symmetry" in [each.__name__ for each in modules]
+    for module in modules:
+        assert checked_hooks(module, "bundled") == unchecked_hooks(module) != {}
+
+
+def test_records_are_dataclasses_to_whoever_asks():
+    settings = dataclasses.replace(Settings(seed=3), backend="mdd")
+    assert settings == Settings(backend="mdd", seed=3) == pickle.loads(pickle.dumps(settings))
+    assert settings != Settings() and settings.options is not Settings().options
+    assert dataclasses.asdict(kcframe.Optimum(2, {"a": 1})) == {"cost": 2, "assignment": {"a": 1}}
+    assert repr(kcframe.Optimum(2, {})) == "Optimum(cost=2, assignment={})"
+    assert list(inspect.signature(Option).parameters)[:4] == [
+        "name",
+        "default",
+        "summary",
+        "choices",
+    ]
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        settings.seed = 4
+    for wrong in lambda: Settings("mdd"), lambda: Settings(sede=1), lambda: Option("a", name="b"):
+        with pytest.raises(TypeError, match="argument"):
+            wrong()
+
+    @dataclasses.dataclass
+    class Mine(Technique):
+        level: int = 1
+
+    mine = dataclasses.replace(Mine("a", "b", print, 2, replaces=True), name="c")
+    assert (mine.name, mine.apply, mine.level, mine.replaces) == ("c", print, 2, True)
+
+
+def test_every_public_name_can_be_imported():
+    for module in kcframe, kcframe.plugin:
+        assert all(getattr(module, name) is not None for name in module.__all__)
+    assert set(kcframe.__all__) <= set(dir(kcframe))
