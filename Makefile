@@ -6,7 +6,7 @@ KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
 KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/test_counting.py tests/core/formats/test_compiled_files.py \
 	-k "not cudd and not sdd"
 
-.PHONY: demo test lint sanitize
+.PHONY: demo test test-slow lint sanitize
 
 demo: $(VENV)/.installed
 	$(BIN)/kcframe compile $(BICYCLE).rules
@@ -14,7 +14,10 @@ demo: $(VENV)/.installed
 	$(BIN)/kcframe explain $(BICYCLE).rules --assume frame=cargo --assume gears=8 --assume brakes=rim
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-slow: $(VENV)/.installed-test
+	$(BIN)/pytest -q -n auto -m slow
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

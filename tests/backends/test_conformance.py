@@ -20,6 +20,7 @@ def test_backend_conforms(backend, check):
 
 @pytest.mark.filterwarnings("ignore:vtree search is off")
 @pytest.mark.parametrize("backend", ["cudd", "sdd"])
+@pytest.mark.slow
 def test_backend_conforms_while_reordering(backend):
     kcframe.testing.CHECKS[2](backend=backend, reorder=True, order="random")
 
@@ -54,6 +55,7 @@ def test_sdd_operations_recurse_through_5000_levels():
 
 
 @pytest.mark.parametrize("backend", ["mdd", "cudd"])
+@pytest.mark.slow
 def test_a_chain_of_100000_variables(backend):
     problem, count = chain(100_000)
     manager = kcframe.Manager(problem, backend=backend, order="input")

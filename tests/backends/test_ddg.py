@@ -104,6 +104,7 @@ def test_options_are_set_and_checked(write):
 
 @needs_corpus
 @pytest.mark.parametrize("folder", ["circuits", "features", "planning"])
+@pytest.mark.slow
 def test_the_corpus(folder):
     for path in sorted((CORPUS / folder).iterdir()):
         found = answer("count", path, "--backend", "ddg")["count"]
@@ -134,6 +135,7 @@ def blocks(seed):
 
 @pytest.mark.parametrize("splits", [True, False])
 @pytest.mark.parametrize("patience", [None, 0])
+@pytest.mark.slow
 def test_counting_agrees_with_a_diagram_even_if_tests_are_put_off(patience, splits):
     solvable = 0
     for problem in map(blocks, range(40 if splits else 4)):

@@ -26,6 +26,7 @@ def test_dimacs_on_every_backend(name, backend):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize(("size", "most_nodes"), [("small", 650), ("medium", 1250), ("big", 6000)])
+@pytest.mark.slow
 def test_renault(size, most_nodes, backend):
     name = f"renault/{size}.xml"
     compiled = kcframe.compile(kcframe.load(CORPUS / name), backend=backend)
@@ -43,6 +44,7 @@ def test_renault(size, most_nodes, backend):
     "name",
     names("xcsp3/*", "netlists/*", "features/[b-z]*.uvl", "features/axtls.uvl", "weighted/*"),
 )
+@pytest.mark.slow
 def test_default_settings(name):
     compiled, known = kcframe.compile(kcframe.load(CORPUS / name)), expected(name)
     if "count" in known:

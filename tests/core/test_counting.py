@@ -67,6 +67,7 @@ def test_a_race_of_searches_gives_one_diagram_whatever_the_threads():
     assert one.arrays() == two.arrays()
 
 
+@pytest.mark.slow
 def test_a_count_keeps_no_circuit_and_stays_within_its_memory():
     problem = random_cnf(1, 64, 134)
     with pytest.raises(kcframe.LimitError, match="memory limit"):
@@ -120,6 +121,7 @@ def test_a_limit_says_what_to_try(hard):
 @needs_corpus
 @pytest.mark.filterwarnings("ignore:.*the header promises")
 @pytest.mark.parametrize("folder", ["circuits", "competition", "weighted"])
+@pytest.mark.slow
 def test_hard_models(folder):
     for path in sorted((HARD / folder).iterdir()):
         problem, known = kcframe.load(path), expected(f"{folder}/{path.name}", HARD)

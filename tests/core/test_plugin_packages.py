@@ -22,6 +22,7 @@ def test_the_tutorial(tmp_path_factory):
 
 
 @pytest.mark.parametrize("package", ["kcframe-oxidd", "kcframe-batches"])
+@pytest.mark.slow
 def test_an_example_package_passes_its_own_tests(package, tmp_path):
     shutil.copytree(ROOT / "examples" / "plugins" / package, package)
     assert " passed" in shell_with(

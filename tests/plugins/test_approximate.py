@@ -293,6 +293,7 @@ def test_no_time_at_all_gives_trivial_bounds():
     "name",
     ["renault/big.xml", "xcsp3/Queens-0008-m1.xml.lzma", "xcsp3/Knapsack-30-100-00.xml.lzma"],
 )
+@pytest.mark.slow
 def test_the_corpus(name):
     problem, count = kcframe.load(CORPUS / name), int(expected(name)["count"])
     small, large = (approximate(problem, max_nodes=budget) for budget in (200, 2000))
@@ -302,6 +303,7 @@ def test_the_corpus(name):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.slow
 def test_the_backend_compiles_what_fits(backend):
     partial = 0
     for number, problem in enumerate(models(120)):

@@ -216,6 +216,7 @@ def test_prime_implicates_in_the_corpus(name):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.slow
 def test_any_backend_compiles_for_the_function_and_the_technique(backend):
     for seed, problem in enumerate(map(random_problem, range(25))):
         rules = set(consequences(problem).rules())

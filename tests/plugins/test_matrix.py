@@ -18,6 +18,7 @@ def test_a_cell_conforms(technique, backend, check):
 
 @needs_corpus
 @pytest.mark.parametrize(("technique", "backend"), CELLS)
+@pytest.mark.slow
 def test_a_cell_counts_the_corpus(technique, backend):
     for name in "renault/small.xml", "circuits/s344.cnf", "planning/safe-10.cnf":
         compiled = kcframe.compile(

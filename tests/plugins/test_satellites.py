@@ -159,6 +159,7 @@ def test_a_file_of_format_version_1():
 
 @needs_corpus
 @pytest.mark.parametrize(("size", "share"), [("small", 1), ("medium", 1), ("big", 0.5)])
+@pytest.mark.slow
 def test_renault(size, share):
     name = f"renault/{size}.xml"
     problem = kcframe.load(CORPUS / name)
@@ -179,6 +180,7 @@ def test_renault(size, share):
         ("s938", 10_285),
     ],
 )
+@pytest.mark.slow
 def test_circuits_are_no_larger_than_in_the_paper(circuit, most_nodes):
     name = f"circuits/{circuit}.cnf"
     compiled = system(kcframe.load(CORPUS / name))
@@ -201,6 +203,7 @@ def test_a_compiled_or_saved_model_is_satellised(backend, thrifty):
 
 
 @pytest.mark.parametrize("backend", ORDERED)
+@pytest.mark.slow
 def test_a_system_is_never_larger_than_the_plain_form(backend):
     for problem in map(random_problem, range(150)):
         assert (
@@ -229,6 +232,7 @@ def test_the_applies_are_traced():
 
 
 @needs_corpus
+@pytest.mark.slow
 def test_the_saved_renault_is_smaller():
     plain = kcframe.compile(problem := kcframe.load(CORPUS / "renault/big.xml"), backend="mdd")
     plain.save("plain.kcd")

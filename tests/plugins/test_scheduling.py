@@ -30,6 +30,7 @@ def trace(problem, schedule, **options):
 
 @pytest.mark.parametrize("shape", ["right-linear", "left-linear", "balanced"])
 @pytest.mark.parametrize("backend", BOTTOM_UP)
+@pytest.mark.slow
 def test_every_schedule_gives_the_same_diagram(backend, shape):
     options = {
         "backend": backend,

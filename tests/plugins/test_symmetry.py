@@ -236,6 +236,7 @@ def test_the_planning_example_counts_every_plan():
 
 
 @needs_corpus
+@pytest.mark.slow
 def test_the_planning_corpus():
     for path in sorted((CORPUS / "planning").iterdir()):
         compiled = symmetric(kcframe.load(path))
@@ -263,6 +264,7 @@ def disguised_tables(seed):
 
 @pytest.mark.parametrize("thrifty", [False, True])
 @pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.slow
 def test_merging_a_finished_circuit_agrees_with_brute_force(backend, thrifty):
     permuted = 0
     for seed, problem in enumerate([*PROBLEMS, *map(disguised_tables, range(20)), different(4)]):
@@ -290,6 +292,7 @@ def test_merging_a_finished_circuit_agrees_with_brute_force(backend, thrifty):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.slow
 def test_it_is_never_larger_than_the_plain_form(backend):
     for problem in PROBLEMS:
         compiled = kcframe.compile(problem, backend=backend, techniques=["symmetry"])
