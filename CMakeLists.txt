@@ -1,10 +1,10 @@
-cmake_minimum_required(VERSION 3.18...3.30)
+cmake_minimum_required(VERSION 3.26...3.30)
 project(kcframe LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(Threads REQUIRED)
 find_package(nanobind CONFIG REQUIRED)
 
@@ -20,7 +20,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 function(add_kernel target module source destination)
-  nanobind_add_module(${target} NOMINSIZE ${source})
+  # nanobind heeds STABLE_ABI from Python 3.12 on.
+  nanobind_add_module(${target} STABLE_ABI NOMINSIZE ${source})
   target_include_directories(${target} PRIVATE kcframe/include)
   target_link_libraries(${target} PRIVATE Threads::Threads)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-psabi)
