@@ -28,7 +28,9 @@ class Sketches {
           same(&pool_[other.start], given, count))
         return slots_[slot] - 1;
     }
-    sketches_.push_back({pool_.size(), static_cast<uint32_t>(count), tag, hash, slot});
+    Sketch& made = sketches_.emplace_back();
+    made.start = pool_.size(), made.width = static_cast<uint32_t>(count);
+    made.tag = tag, made.hash = hash, made.slot = slot;
     for (size_t at = 0; at < count; ++at) pool_.push_back(given[at]);
     slots_[slot] = size();
     if (size() * 4 > slots_.size()) grow();

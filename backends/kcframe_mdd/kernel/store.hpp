@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <kcframe/kernel.hpp>
 #include <numeric>
 #include <utility>
@@ -17,6 +18,13 @@ struct Run {
   uint32_t end;
   Id child;
 };
+
+// As one word: a run that is written in halves stalls the processor when it is copied soon after.
+inline void put(Run& run, uint32_t end, Id child) {
+  constexpr bool little = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+  uint64_t word = uint64_t{little ? child : end} << 32 | (little ? end : child);
+  std::memcpy(&run, &word, sizeof word);
+}
 
 struct Node {
   uint32_t variable;
@@ -34,10 +42,12 @@ struct Node {
 
 // Appends a run to those of one node, which begin at `base`.
 inline void append_run(std::vector<Run>& runs, size_t base, uint32_t end, Id child) {
+  Run run;
+  put(run, end, child);
   if (runs.size() > base && runs.back().child == child)
-    runs.back().end = end;
+    runs.back() = run;
   else
-    runs.push_back({end, child});
+    runs.push_back(run);
 }
 
 inline uint64_t hash_of(const Run* runs, size_t width) {
@@ -115,7 +125,8 @@ class Store {
   // Frees every node that no handle reaches.
   void collect() {
     for (uint32_t variable : order) {
-      unlink_if(variable, [](const Node& node) { return node.refs == 0; }, unlinked_);
+      unlink_if(
+          variable, [](const Node& node) { return node.refs == 0; }, unlinked_);
       for (Id id : unlinked_) discard(id);
     }
   }

@@ -12,6 +12,7 @@ class Transposer {
   // `emit(end, runs, width)` gets the runs on the first. Returns the work done.
   template <class InnerOf, class Emit>
   size_t run(const Run* outer, size_t width, uint32_t size, InnerOf&& inner_of, Emit&& emit) {
+    if (width == 2) return run_on_two(outer, size, inner_of, emit);
     if (cursors_.size() < width) {
       cursors_.resize(width);
       runs_.resize(width);
@@ -28,7 +29,7 @@ class Transposer {
       for (size_t at = 0; at < width; ++at) {
         end = std::min(end, cursors[at].run.end);
         last += last->child != cursors[at].run.child;
-        *last = {cursors[at].outer_end, cursors[at].run.child};
+        put(*last, cursors[at].outer_end, cursors[at].run.child);
       }
       emit(end, runs_.data(), last - runs_.data() + 1);
       if (end == size) return work;
@@ -38,6 +39,25 @@ class Transposer {
   }
 
  private:
+  // Most nodes have two runs, and these fit in registers.
+  template <class InnerOf, class Emit>
+  static size_t run_on_two(const Run* outer, uint32_t size, InnerOf& inner_of, Emit& emit) {
+    const uint32_t middle = outer[0].end, last = outer[1].end;
+    const Run *low = inner_of(outer[0].child), *high = inner_of(outer[1].child);
+    Run a = low ? *low : Run{size, outer[0].child}, b = high ? *high : Run{size, outer[1].child};
+    for (size_t work = 2;; work += 2) {
+      uint32_t end = std::min(a.end, b.end);
+      bool alike = a.child == b.child;
+      Run runs[2];
+      put(runs[0], middle, a.child);
+      put(runs[1], last, b.child);
+      emit(end, runs + alike, 2 - alike);
+      if (end == size) return work;
+      if (a.end == end) a = *++low;
+      if (b.end == end) b = *++high;
+    }
+  }
+
   struct Cursor {
     const Run* inner;
     Run run;
