@@ -11,7 +11,15 @@ from kcframe._files.source import Source
 from kcframe._formats.readers import infix
 from kcframe._formats.readers.infix import Operand, Token, items
 from kcframe._formats.readers.statements import FUNCTIONS, has_values, statements
-from kcframe._formats.readers.tokens import check_size, integer, integers, number, shown, spend
+from kcframe._formats.readers.tokens import (
+    STEPS_PER_VALUE,
+    check_size,
+    integer,
+    integers,
+    number,
+    shown,
+    spend,
+)
 from kcframe._model.assembly import add_rule, declare
 from kcframe._model.logic import Constraint, Origin, as_constraint
 from kcframe._model.lookalikes import Lookalikes
@@ -136,6 +144,7 @@ class _Reader(infix.Meaning):
             return None
         variable = self._variable(left)
         if self._has(right) and self._plain(right) not in variable._positions:
+            spend(STEPS_PER_VALUE * len(variable.values))
             return variable == self._variable(right)
         return variable == self._value_of(variable, [right])
 
@@ -154,6 +163,7 @@ class _Reader(infix.Meaning):
         for item in items(right.parts):
             if item[0].kind == "range" and len(item) == 1:
                 low, high = _ends(item[0])
+                spend(STEPS_PER_VALUE * len(variable.values))
                 amounts = ((each, amount_of(each)) for each in variable.values)
                 kept += (each for each, n in amounts if n is not None and low <= n <= high)
             else:
@@ -205,7 +215,7 @@ class _Reader(infix.Meaning):
         listed: list[Value] = []
         for item in items(values.parts) if values.kind == "set" else [[values]]:
             if item[0].kind == "range" and len(item) == 1:
-                spend(len(numbers := integers(item[0].text.replace(" ", ""))))
+                spend(STEPS_PER_VALUE * len(numbers := integers(item[0].text.replace(" ", ""))))
                 listed += numbers
             else:
                 listed.append(self._value(item))

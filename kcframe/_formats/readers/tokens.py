@@ -14,6 +14,8 @@ from kcframe._model.values import MAX_DOMAIN, Exact, exact
 MAX_VARIABLES = 5_000_000
 MAX_VALUES = 50_000_000
 MAX_NESTING = 200
+# A declared value costs memory for as long as the model lives.
+STEPS_PER_VALUE = 4
 _STEPS, _STEPS_PER_BYTE = 20_000_000, 100
 
 INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")

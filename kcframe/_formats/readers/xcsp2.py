@@ -9,7 +9,15 @@ from kcframe._errors import InputError, unknown
 from kcframe._files.source import Source
 from kcframe._formats.readers.markup import Element, at, document
 from kcframe._formats.readers.piecewise import gathered, total_within
-from kcframe._formats.readers.tokens import INTEGER, check_size, integer, integers, shown, spend
+from kcframe._formats.readers.tokens import (
+    INTEGER,
+    STEPS_PER_VALUE,
+    check_size,
+    integer,
+    integers,
+    shown,
+    spend,
+)
 from kcframe._formats.readers.tuples import TupleReader
 from kcframe._model.assembly import (
     add_rule,
@@ -110,7 +118,7 @@ class _Reader:
                         definitions[key].allow()
                         ranges = map(integers, definitions[key].text.split())
                         domains[key] = domain_of(name, chain.from_iterable(ranges))
-                        spend(len(domains[key].values))
+                        spend(STEPS_PER_VALUE * len(domains[key].values))
                 values += len(declare(self.problem, name, domains[key]).values)
                 check_size(len(self.problem.variables), values)
 

@@ -151,3 +151,8 @@ def test_convert_names_what_a_format_cannot_hold():
     assert answer("optimize", "b.xml") == answer("optimize", BICYCLE)
     assert "unknown ending" in refusal("convert", BICYCLE, "-o", "b.txt")
     assert not Path("b.txt").exists()
+
+
+def test_a_short_file_cannot_expand_without_end(read):
+    with pytest.raises(InputError, match=r"model:6: .* over the limit of 20,"):
+        read("".join(f"a{at} in 1..999999\n" for at in range(45)))

@@ -14,7 +14,7 @@ from kcframe._formats.readers.features import bounds
 from kcframe._formats.readers.features.clones import Cloned, Instance
 from kcframe._formats.readers.features.tree import ABSENT, Node, planted, selected
 from kcframe._formats.readers.infix import Operand, Token
-from kcframe._formats.readers.tokens import number, shown, spend
+from kcframe._formats.readers.tokens import STEPS_PER_VALUE, number, shown, spend
 from kcframe._model.assembly import add_rule
 from kcframe._model.logic import Constraint, Literal, Origin, all_of, any_of, as_constraint
 from kcframe._model.problem import Problem
@@ -144,7 +144,7 @@ class Model:
                     f"sides, to at most {MAX_DOMAIN:,} values, and {node.name!r} is not so bounded",
                     node.line,
                 )
-            spend(int(high - low))
+            spend(STEPS_PER_VALUE * int(high - low))
             values = range(int(low), int(high) + 1)
             self.cloned.instances[node][0].node.values = (
                 values if node in core else [ABSENT, *values]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from kcframe._errors import InputError
-from kcframe._formats.readers.functional import Term, call
+from kcframe._formats.readers.functional import Term, call, variables_in
 from kcframe._formats.readers.intension import cases
 from kcframe._formats.readers.markup import Element
 from kcframe._formats.readers.piecewise import Cases
-from kcframe._formats.readers.tokens import spend
+from kcframe._formats.readers.tokens import foresee, spend
 from kcframe._formats.readers.xcsp3.names import Names
 from kcframe._formats.readers.xcsp3.parts import holds, list_in, meets, order_in, paired, start_of
 from kcframe._model.logic import Constraint, Formula, all_of, any_of, as_constraint
@@ -23,6 +23,17 @@ _NEVER = any_of(())
 _STEPS_PER_FORMULA = 10
 
 
+def _foresee_cases(terms: Sequence[Term]) -> None:
+    foresee(_STEPS_PER_FORMULA * sum(len(v.values) for each in terms for v in variables_in(each)))
+
+
+def _all_cases(terms: Sequence[Term]) -> list[Cases]:
+    _foresee_cases(terms)
+    found = list(map(cases, terms))
+    spend(_STEPS_PER_FORMULA * sum(map(len, found)))
+    return found
+
+
 def _lex(names: Names, element: Element) -> Constraint:
     operator = order_in(element)
     if matrix := element.find("matrix"):
@@ -30,6 +41,8 @@ def _lex(names: Names, element: Element) -> Constraint:
         sequences = [rows, [list(column) for column in zip(*rows, strict=True)]]
     else:
         sequences = [[names.terms(each.text) for each in element.all("list")]]
+
+    _foresee_cases([term for lists in sequences for each in lists for term in each])
 
     def in_order(first: Sequence[Term], second: Sequence[Term]) -> Constraint:
         rest = as_constraint(operator in ("le", "ge"))
@@ -42,7 +55,7 @@ def _lex(names: Names, element: Element) -> Constraint:
 
 def _precedence(names: Names, element: Element) -> Constraint:
     """Each value is first taken only after the one before it has been."""
-    places, listed = list(map(cases, list_in(names, element))), element.find("values")
+    places, listed = _all_cases(list_in(names, element)), element.find("values")
     values = sorted(set().union(*places), key=lambda each: (isinstance(each, str), each))
     if listed:
         values = list(map(names.value, names.expanded(listed.text)))
@@ -59,7 +72,7 @@ def _precedence(names: Names, element: Element) -> Constraint:
 
 
 def _indexed(names: Names, element: Element) -> dict[int, Cases]:
-    return dict(enumerate(map(cases, names.terms(element.text)), start_of(element)))
+    return dict(enumerate(_all_cases(names.terms(element.text)), start_of(element)))
 
 
 def _channel(names: Names, element: Element) -> Constraint:

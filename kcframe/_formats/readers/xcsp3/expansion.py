@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from kcframe._formats.readers.markup import Element, at
-from kcframe._formats.readers.tokens import check_size, foresee, spend
+from kcframe._formats.readers.tokens import STEPS_PER_VALUE, check_size, foresee, spend
 
 STEPS_PER_TERM = 5
 _STEPS_PER_VARIABLE = 10
@@ -36,9 +36,10 @@ def check_expansion(root: Element) -> None:
                     else _listed(cells, shapes)[0]
                 )
                 values += many * _listed(part.text, shapes)[1]
-                spend(many + _listed(part.text, shapes)[1])
+                spend(many + STEPS_PER_VALUE * _listed(part.text, shapes)[1])
             check_size(variables, values)
-            spend(_STEPS_PER_VARIABLE * math.prod(shape) + _listed(element.text, shapes)[1])
+            spend(_STEPS_PER_VARIABLE * math.prod(shape))
+            spend(STEPS_PER_VALUE * _listed(element.text, shapes)[1])
     steps, pending = 0, [each for each in reversed(root.children) if each.tag != "variables"]
     while pending:
         element = pending.pop()
