@@ -10,13 +10,23 @@ from string import Template
 from kcframe._experiments.plots import cactus, scatter, stroke
 from kcframe._experiments.summary import Rows, Summary
 
+_NUMBER = re.compile(r"[0-9.,]+(e\+[0-9]+)?")
+
 
 def _table(rows: Rows) -> str:
-    def cell(text: str) -> str:
-        return f"<td{' class=number' * bool(re.fullmatch('[0-9.,]+', text))}>{escape(text)}</td>"
+    """A column with any number in it stands to the right, with its heading and its words."""
+    columns = zip(*rows, strict=True)
+    sides = [" class=right" * any(map(_NUMBER.fullmatch, column[1:])) for column in columns]
+    sides[0] = ""
 
-    header = "".join(f"<th scope=col><button>{escape(name)}</button></th>" for name in rows[0])
-    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[1:])
+    def cell(text: str, side: str) -> str:
+        return f"<td{side}{' data-number' * bool(_NUMBER.fullmatch(text))}>{escape(text)}</td>"
+
+    def heading(name: str, side: str) -> str:
+        return f"<th scope=col{side}><button>{escape(name)}</button></th>"
+
+    header = "".join(map(heading, rows[0], sides))
+    body = "\n".join(f"<tr>{''.join(map(cell, row, sides))}</tr>" for row in rows[1:])
     return f"<div class=scrolls><table><thead><tr>{header}<tbody>{body}</table></div>"
 
 
@@ -28,6 +38,8 @@ def _failures(summary: Summary) -> str:
 
 def _setting(summary: Summary) -> str:
     def listed(facts: dict[str, object]) -> str:
+        if isinstance(memory := facts.get("memory"), int):
+            facts = facts | {"memory": f"{memory / (1 << 30):.1f} GiB"}
         return ", ".join(f"{key} {value}" for key, value in sorted(facts.items()))
 
     places = [
@@ -61,6 +73,7 @@ def as_html(summary: Summary) -> bytes:
         seconds=_table(summary.table_of("seconds", ".3f")),
         nodes=_table(summary.table_of("nodes", ",")),
         sizes=_table(summary.table_of("size", ",")),
+        memory=_table(summary.table_of("megabytes", ",.0f")),
         figures=_table(figures) if len(figures := summary.figures_table()) > 1 else "<p>None.</p>",
         failures=_failures(summary),
         setting=_setting(summary),

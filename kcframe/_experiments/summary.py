@@ -32,6 +32,13 @@ def _seconds(result: Result) -> float:
     return max(float(result["seconds"]), 1e-6) if result["status"] == "ok" else math.inf
 
 
+def _readable(figure: int | str | None) -> str:
+    """results.csv has all the digits."""
+    if not (text := "" if figure is None else str(figure)).isdecimal():
+        return text
+    return format(Decimal(text), "," if len(text) <= 12 else ".3e")
+
+
 class Summary:
     def __init__(self, experiment: Experiment, results: Sequence[Result]) -> None:
         self.experiment, self.results = experiment, results
@@ -111,7 +118,7 @@ class Summary:
         own = {key: each["details"] for key, each in self.typical.items() if each.get("details")}
         names = list(dict.fromkeys(name for figures in own.values() for name in figures))
         rows = [
-            [*key, *("" if figures.get(name) is None else str(figures[name]) for name in names)]
+            [*key, *(_readable(figures.get(name)) for name in names)]
             for key, figures in own.items()
         ]
         return [["model", "entrant", *names], *rows]

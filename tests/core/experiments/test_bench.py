@@ -207,6 +207,10 @@ def test_the_report_in_a_browser(write, page):
     assert page.get_by_role("img", name="ddg against mdd").locator("circle").count() == 3
     nodes = page.locator("table").nth(2)
     assert odd in nodes.locator("td").all_inner_texts()
+    sides = "cells => cells.map((cell) => getComputedStyle(cell).textAlign)"
+    assert nodes.locator("th").evaluate_all(sides) == ["left", "right", "right"]
+    assert nodes.locator("tr:last-child td").evaluate_all(sides) == ["left", "right", "right"]
+    assert " GiB" in page.locator("table").last.inner_text()
     for descending in False, True:
         nodes.get_by_role("button", name="mdd").click()
         column = list(map(int, nodes.locator("td:nth-child(2)").all_inner_texts()))
