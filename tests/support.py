@@ -15,7 +15,9 @@ from kcframe.plugin import hookimpl, registered
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-CORPUS = ROOT.parent / "shared" / "corpus"
+_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "kcframe", "models")
+_BESIDE = ROOT.parent / "shared"
+CORPUS = (_BESIDE if _BESIDE.is_dir() else _CACHE) / "corpus"
 HARD = CORPUS.parent / "hard"
 BICYCLE = ROOT / "examples" / "models" / "bicycle.xml"
 RULES = BICYCLE.with_suffix(".rules")
@@ -23,7 +25,7 @@ BOTTOM_UP = ["mdd", "cudd", "sdd"]
 BACKENDS = [*BOTTOM_UP, "ddg"]
 
 needs_corpus = pytest.mark.skipif(
-    not CORPUS.is_dir(), reason="the corpus is not beside the project"
+    not CORPUS.is_dir(), reason="examples/experiments/fetch.py downloads the corpus"
 )
 
 

@@ -1,4 +1,4 @@
-"""The three experiments of Hadzic, Hooker, O'Sullivan and Tiedemann, and bounds on real models."""
+"""The three experiments of Hadzic, Hooker, O'Sullivan and Tiedemann."""
 
 import random
 import time
@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 import kcframe
 from kcframe.plugin import Sum
 from kcframe_approximate import ApproximateConfigurator, approximate
-from measuring import corpus_parser, known_answers, print_table
+from measuring import corpus_parser, print_table
 
-BOUNDED = "renault/big.xml", "xcsp3/Queens-0008-m1.xml.lzma", "xcsp3/Knapsack-30-100-00.xml.lzma"
 Rows = Sequence[Sequence[int]]
 Products = NDArray[numpy.int16]
 
@@ -33,23 +32,6 @@ def inequalities(matrices: Sequence[Rows], tightness: float) -> kcframe.Problem:
         least, most = sum(map(min, rows)), sum(map(max, rows))
         problem.add(separable(variables, rows) <= int(least + (most - least) * tightness))
     return problem
-
-
-def bounds(shared: Path) -> None:
-    rows = []
-    for name in BOUNDED:
-        problem, count = (
-            kcframe.load(shared / "corpus" / name),
-            known_answers(shared)[name]["count"],
-        )
-        for budget in 200, 2000:
-            found = approximate(problem, max_nodes=budget)
-            assert found.lower <= int(count) <= found.upper
-            figures = (
-                f"{n:,}" if n < 1e10 else f"{n:.1e}" for n in (found.lower, int(count), found.upper)
-            )
-            rows.append([name, budget, *figures, f"{found.statistics.seconds:.2f}"])
-    print_table(["model", "budget", "lower", "count", "upper", "seconds"], rows)
 
 
 def size_against_solutions() -> None:
@@ -170,8 +152,8 @@ class Showroom:
         return [mean(column) for column in zip(*chances, strict=True)], inexact, times
 
 
-def configuration(shared: Path, models: int, sessions: int) -> None:
-    showroom, rows = Showroom(shared / "corpus/renault/medium.xml"), []
+def configuration(folder: Path, models: int, sessions: int) -> None:
+    showroom, rows = Showroom(folder / "corpus/renault/medium.xml"), []
     for count in range(2, 14):
         generator, figures = random.Random(count), []
         for _ in range(models):
@@ -214,11 +196,10 @@ def main() -> None:
     parser.add_argument("--models", type=int, default=10, help="for each number of inequalities")
     parser.add_argument("--sessions", type=int, default=20, help="for each model")
     arguments = parser.parse_args()
-    bounds(arguments.shared)
     size_against_solutions()
     vertices_created(1)
     vertices_created(10)
-    configuration(arguments.shared, arguments.models, arguments.sessions)
+    configuration(arguments.folder, arguments.models, arguments.sessions)
 
 
 if __name__ == "__main__":

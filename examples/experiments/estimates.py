@@ -1,6 +1,5 @@
 """Estimates and answers by search on the hard models, beside ApproxMC and a PySAT script."""
 
-import json
 import random
 import sys
 import time
@@ -12,7 +11,7 @@ from statistics import mean, median
 from typing import Any
 
 import kcframe as library
-from measuring import corpus_parser, kcframe, print_table, timed
+from measuring import DRIVERS, corpus_parser, kcframe, known_answers, print_table, timed
 
 LIMIT = 10
 # The known weighted counts are doubles, or printed with six digits.
@@ -24,12 +23,12 @@ def holds(answer: dict[str, Any], ends: tuple[str, str], truth: Fraction) -> boo
     return low is None or Fraction(low) / SLACK <= truth <= Fraction(high) * SLACK
 
 
-def tallied(shared: Path, name: str, known: dict[str, str], flags: list[str]) -> list[str]:
+def tallied(folder: Path, name: str, known: dict[str, str], flags: list[str]) -> list[str]:
     """The rows of the table that this file counts in."""
-    path = shared / "hard" / name
+    path = folder / "hard" / name
     run = timed(kcframe("approximate", path, "--timeout", LIMIT, *flags), LIMIT + 1)
     if run is None or (answer := run.answer)["estimate"] is None:
-        has_rival = timed([shared / "tools/peer.py", "approxmc", path], LIMIT)
+        has_rival = timed([DRIVERS / "peer.py", "approxmc", path], LIMIT)
         return ["files", *["no estimate, but ApproxMC has one"] * bool(has_rival)]
     rows = ["files", "with an estimate", f"by {answer['estimate_method']}"]
     weighs = "weighted_lower" in answer
@@ -67,8 +66,8 @@ def mean_step(path: Path, sessions: int) -> float:
     return mean(steps)
 
 
-def searching(shared: Path) -> None:
-    linux, baseline = shared / "hard/features/linux-2.6.33.dimacs", shared / "tools/baseline_sat.py"
+def searching(folder: Path) -> None:
+    linux, baseline = folder / "hard/features/linux-2.6.33.dimacs", DRIVERS / "domains_in_pysat.py"
     commands = kcframe("domains", linux), [baseline, linux]
     runs = [[timed(each, LIMIT) for each in commands] for _ in range(5)]
     wholes = [median(run.seconds for run in own if run) for own in zip(*runs, strict=True)]
@@ -86,14 +85,14 @@ def searching(shared: Path) -> None:
 
 def main() -> None:
     parser = corpus_parser(__doc__)
-    parser.add_argument("part", choices=["search", "defaults", "skip-exact"])
+    parser.add_argument("--part", choices=["search", "defaults", "skip-exact"], default="defaults")
     arguments = parser.parse_args()
     sys.set_int_max_str_digits(0)
     if arguments.part == "search":
-        return searching(arguments.shared)
+        return searching(arguments.folder)
     flags, tally = ["--skip-exact"] * (arguments.part == "skip-exact"), Counter[str]()
-    for name, known in json.loads((arguments.shared / "hard/expected.json").read_text()).items():
-        rows = tallied(arguments.shared, name, known, flags)
+    for name, known in known_answers("hard").items():
+        rows = tallied(arguments.folder, name, known, flags)
         print(name, *rows[1:], sep="; ", file=sys.stderr)
         tally.update(rows)
     return print_table([arguments.part, "files"], tally.items())

@@ -1,14 +1,13 @@
 """`kcframe count` on the hard models, in whole processes, beside d4, Ganak and tididi-cnf."""
 
 import csv
-import json
 import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from statistics import mean
 
-from measuring import corpus_parser, kcframe, print_table, timed
+from measuring import DRIVERS, corpus_parser, kcframe, known_answers, print_table, timed
 
 PEERS = "d4", "ganak", "tididi"
 ENTRANTS = "kcframe", *PEERS
@@ -30,12 +29,12 @@ def check(name: str, answer: dict[str, str], known: dict[str, str]) -> None:
             raise SystemExit(f"kcframe counts {name} wrongly")
 
 
-def measure(shared: Path, name: str, known: dict[str, str], timeout: float) -> Times:
-    path = shared / "hard" / name
+def measure(folder: Path, name: str, known: dict[str, str], timeout: float) -> Times:
+    path = folder / "hard" / name
     own = timed(kcframe("count", path, *["--weighted-only"] * is_weighted(path)), timeout)
     if own:
         check(name, own.answer, known)
-    runs = [own, *(timed([shared / "tools/peer.py", peer, path], timeout) for peer in PEERS)]
+    runs = [own, *(timed([DRIVERS / "peer.py", peer, path], timeout) for peer in PEERS)]
     return {who: run and round(run.seconds, 2) for who, run in zip(ENTRANTS, runs, strict=True)}
 
 
@@ -45,12 +44,12 @@ def main() -> None:
     parser.add_argument("--csv", type=Path, default=Path("hard.csv"), help="for each file's times")
     arguments = parser.parse_args()
     sys.set_int_max_str_digits(0)
-    shared, timeout, results = arguments.shared, arguments.timeout, dict[str, Times]()
+    folder, timeout, results = arguments.folder, arguments.timeout, dict[str, Times]()
     with arguments.csv.open("w", newline="", buffering=1) as file:
         table = csv.writer(file, lineterminator="\n")
         table.writerow(["file", *ENTRANTS])
-        for name, known in json.loads((shared / "hard/expected.json").read_text()).items():
-            results[name] = measure(shared, name, known, timeout)
+        for name, known in known_answers("hard").items():
+            results[name] = measure(folder, name, known, timeout)
             table.writerow([name, *results[name].values()])
 
     def solved(label: str, prefix: str) -> list[object]:

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+DATA, DRIVERS = Path(__file__).with_name("data"), Path(__file__).with_name("drivers")
+
 
 class Run(NamedTuple):
     seconds: float
@@ -18,14 +20,24 @@ class Run(NamedTuple):
     answer: dict[str, Any]
 
 
+def default_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "kcframe", "models")
+
+
 def corpus_parser(description: str | None) -> argparse.ArgumentParser:
+    def fetched(text: str) -> Path:
+        if not Path(text, "corpus").is_dir():
+            raise argparse.ArgumentTypeError(f"{text} has no models; run fetch.py first")
+        return Path(text)
+
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("shared", type=Path, help="the folder that holds corpus/ and tools/")
+    default = str(default_folder())
+    parser.add_argument("folder", type=fetched, nargs="?", default=default, help="from fetch.py")
     return parser
 
 
-def known_answers(shared: Path) -> dict[str, dict[str, Any]]:
-    answers: dict[str, dict[str, Any]] = json.loads((shared / "corpus/expected.json").read_text())
+def known_answers(part: str = "corpus") -> dict[str, dict[str, Any]]:
+    answers: dict[str, dict[str, Any]] = json.loads((DATA / f"{part}.json").read_text())
     return answers
 
 

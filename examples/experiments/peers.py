@@ -4,33 +4,33 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from statistics import geometric_mean
 
-from measuring import Run, corpus_parser, kcframe, known_answers, print_table, timed
+from measuring import DRIVERS, Run, corpus_parser, kcframe, known_answers, print_table, timed
 
 # Each suite's command and time limit, and its backends with their peers.
 SUITES: dict[str, tuple[str, int, dict[str, list[str]]]] = {
     "count": ("count", 20, {"auto": ["d4", "tididi", "ganak"]}),
-    "top-down": ("compile", 60, {"ddg": ["d4", "tididi"]}),
-    "bottom-up": ("compile", 20, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
+    "top-down": ("compile", 20, {"ddg": ["d4", "tididi"]}),
+    "bottom-up": ("compile", 5, {"cudd": ["cudd"], "sdd": ["pysdd"]}),
 }
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
-    parser.add_argument("suite", choices=SUITES)
+    parser.add_argument("--suite", choices=SUITES, default="count")
     parser.add_argument("--jobs", type=int, default=1, help="files at a time")
     arguments = parser.parse_args()
-    shared, (command, timeout, backends) = arguments.shared, SUITES[arguments.suite]
-    known = known_answers(shared)
+    folder, (command, timeout, backends) = arguments.folder, SUITES[arguments.suite]
+    known = known_answers()
     files = [name for name in known if name.endswith((".cnf", ".dimacs"))]
 
     def measure(name: str) -> dict[str, Run | None]:
-        path, runs = shared / "corpus" / name, {}
+        path, runs = folder / "corpus" / name, {}
         for backend, peers in backends.items():
             run = runs[backend] = timed(kcframe(command, path, "--backend", backend), timeout)
             if run and run.answer["count"] != known[name]["count"]:
                 raise SystemExit(f"{backend} counts {name} wrongly")
             for peer in peers:
-                runs[f"peer {peer}"] = timed([shared / "tools/peer.py", peer, path], timeout)
+                runs[f"peer {peer}"] = timed([DRIVERS / "peer.py", peer, path], timeout)
         return runs
 
     results: list[dict[str, Run | None]] = []
@@ -46,7 +46,7 @@ def main() -> None:
     print_table(["file", *columns], rows())
     for backend, peers in backends.items():
         own = [runs[backend] for runs in results]
-        print(f"{backend}: at most {max(run.megabytes for run in own if run):.0f} MB")
+        print(f"- `{backend}`: at most {max(run.megabytes for run in own if run):.0f} MB")
         for rivals in [[peer] for peer in peers] + [
             peers[:most] for most in range(2, len(peers) + 1)
         ]:
@@ -55,8 +55,11 @@ def main() -> None:
                 for run, runs in zip(own, results, strict=True)
                 if run and (theirs := [r.seconds for peer in rivals if (r := runs[f"peer {peer}"])])
             ]
-            speedup, name = geometric_mean(ratios), " or ".join(rivals)
-            print(f"{backend}: {speedup:.2f} times as fast as {name}, on {len(ratios)} files")
+            speedup, name = (
+                geometric_mean(ratios),
+                "the best of " * (len(rivals) > 1) + ", ".join(rivals),
+            )
+            print(f"- `{backend}`: {speedup:.2f} times as fast as {name}, on {len(ratios)} files")
 
 
 if __name__ == "__main__":

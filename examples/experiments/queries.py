@@ -103,7 +103,7 @@ def assumed(path: Path) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    corpus = corpus_parser(__doc__).parse_args().shared / "corpus"
+    corpus = corpus_parser(__doc__).parse_args().folder / "corpus"
     rows = [row for name in ASSUMED for row in assumed(corpus / f"features/{name}.dimacs")]
     print_table(["query", "ddnnife, ms", "kcframe, ms", "ratio"], rows)
     print_table(

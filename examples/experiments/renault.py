@@ -1,7 +1,5 @@
 """The Renault models: compiling, loading a saved file, and interactive configuration."""
 
-import contextlib
-import io
 import os
 import random
 import sys
@@ -14,7 +12,8 @@ from statistics import mean, median
 from typing import Any
 
 import kcframe
-from measuring import corpus_parser, known_answers, print_table, timed
+from drivers.tables_in_cudd import Diagram
+from measuring import DRIVERS, corpus_parser, known_answers, print_table, timed
 from measuring import kcframe as command
 
 Domains = dict[str, list[Any]]
@@ -26,14 +25,14 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def compare_compiling(shared: Path) -> None:
+def compare_compiling(folder: Path) -> None:
     rows = []
     for size in "small", "medium", "big":
         name = f"renault/{size}.xml"
-        path = shared / "corpus" / name
+        path = folder / "corpus" / name
         runs = [run for _ in range(5) if (run := timed(command("compile", path), 600))]
-        baseline = timed([shared / "tools/baseline_csp.py", path], 600)
-        assert baseline and runs[0].answer["count"] == known_answers(shared)[name]["count"]
+        baseline = timed([DRIVERS / "tables_in_cudd.py", path], 600)
+        assert baseline and runs[0].answer["count"] == known_answers()[name]["count"]
         own = median(run.seconds for run in runs)
         figures = f"{own:.2f}", f"{baseline.seconds:.2f}", f"{baseline.seconds / own:.1f}"
         rows.append([name, runs[0].answer["nodes"], f"{runs[0].megabytes:.0f}", *figures])
@@ -49,7 +48,8 @@ def compare_loading(path: Path, compiled: kcframe.Compiled) -> None:
     compiling = median(
         seconds(lambda: kcframe.compile(kcframe.load(path)).count()) for _ in range(3)
     )
-    print(f"load and count: {loading * 1000:.1f} ms, {compiling / loading:.0f} times faster")
+    print(f"Loading the saved big.xml and counting takes {loading * 1000:.1f} ms, and reading and")
+    print(f"compiling it {compiling / loading:.0f} times as long.\n")
 
 
 def session(
@@ -76,25 +76,15 @@ def on_kcframe(compiled: kcframe.Compiled) -> Callable[[str, Any], Domains]:
     return step
 
 
-def baseline_bdd(shared: Path, path: Path) -> dict[str, Any]:
-    """The variables of the baseline script, run up to where it would end the process."""
-    script = (shared / "tools/baseline_csp.py").read_text().replace("os._exit(0)", "")
-    sys.argv[1:] = [str(path)]
-    variables: dict[str, Any] = {}
-    with contextlib.redirect_stdout(io.StringIO()):
-        exec(script, variables)
-    return variables
-
-
-def on_cudd(baseline: dict[str, Any], first: Domains) -> Callable[[str, Any], Domains]:
+def on_cudd(baseline: Diagram, first: Domains) -> Callable[[str, Any], Domains]:
     """Conjoins the choice, then reads all valid values off in one walk over the BDD."""
-    bdd, current, values = baseline["bdd"], baseline["result"], baseline["values"]
-    names, false = list(baseline["level"]), bdd.false
+    bdd, current, values = baseline.bdd, baseline.root, baseline.values
+    names, false = list(baseline.places), bdd.false
     starts = [*(bdd.level_of_var(f"{name}_b0") for name in names), len(bdd.vars)]
 
     def step(name: str, value: Any) -> Domains:
         nonlocal current
-        current &= baseline["literal"][name, str(value)]
+        current &= baseline.literals[name, str(value)]
         domains, frontier = {}, {current}
         for each, (start, end) in zip(names, pairwise(starts), strict=True):
             paths = [(node, 0) for node in frontier]
@@ -115,10 +105,8 @@ def on_cudd(baseline: dict[str, Any], first: Domains) -> Callable[[str, Any], Do
     return step
 
 
-def compare_configuring(
-    shared: Path, path: Path, compiled: kcframe.Compiled, sessions: int
-) -> None:
-    first, baseline = compiled.domains(), baseline_bdd(shared, path)
+def compare_configuring(path: Path, compiled: kcframe.Compiled, sessions: int) -> None:
+    first, baseline = compiled.domains(), Diagram(str(path))
     own, theirs = [], []
     for seed in range(sessions):
         own_times, own_product = session(seed, first, on_kcframe(compiled))
@@ -127,18 +115,19 @@ def compare_configuring(
         own += own_times
         theirs += their_times
     ratio = mean(theirs) / mean(own)
-    print(f"a step: {mean(own) * 1000:.3f} ms; dd.cudd {mean(theirs) * 1000:.1f} ms; {ratio:.0f}x")
+    print(f"A choice with all valid domains takes {mean(own) * 1000:.3f} ms, and one walk over the")
+    print(f"baseline's BDD {mean(theirs) * 1000:.1f} ms, which is {ratio:.0f} times as long.")
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
-    parser.add_argument("--sessions", type=int, default=20)
+    parser.add_argument("--sessions", type=int, default=10)
     arguments = parser.parse_args()
-    path = arguments.shared / "corpus/renault/big.xml"
-    compare_compiling(arguments.shared)
+    path = arguments.folder / "corpus/renault/big.xml"
+    compare_compiling(arguments.folder)
     compiled = kcframe.compile(kcframe.load(path))
     compare_loading(path, compiled)
-    compare_configuring(arguments.shared, path, compiled, arguments.sessions)
+    compare_configuring(path, compiled, arguments.sessions)
     sys.stdout.flush()
     # The baseline's manager would be freed before its nodes, which dd complains of.
     os._exit(0)

@@ -24,7 +24,7 @@ def step_milliseconds(compiled: kcframe.Compiled) -> str:
 
 def compiled_from(problem: kcframe.Problem | kcframe.Compiled, **options: Any) -> Any:
     try:
-        return kcframe.compile(problem, backend="mdd", timeout=60, **options)
+        return kcframe.compile(problem, backend="mdd", timeout=30, **options)
     except kcframe.LimitError:
         return None
 
@@ -48,16 +48,16 @@ def sum_of_parts(system: Any) -> int:
 
 
 def main() -> None:
-    shared, ours, papers = corpus_parser(__doc__).parse_args().shared, [], []
+    folder, ours, papers = corpus_parser(__doc__).parse_args().folder, [], []
     for name in MODELS:
-        problem = kcframe.load(shared / "corpus" / name)
+        problem = kcframe.load(folder / "corpus" / name)
         plain, system = compiled_from(problem), compiled_from(problem, techniques=["satellites"])
         afterwards = plain and compiled_from(plain, techniques=["satellites"])
         passive = compiled_from(
             problem, techniques=["satellites"], options={"satellites.thrifty": False}
         )
         for each in filter(None, (plain, system, afterwards, passive)):
-            assert each.count() == int(known_answers(shared)[name]["count"])
+            assert each.count() == int(known_answers()[name]["count"])
         ours.append([name, *costs(plain), *costs(system), afterwards and f"{afterwards.size:,}"])
         nodes = [plain and plain.nodes, system.nodes, sum_of_parts(system)]
         nodes += [passive.nodes, sum_of_parts(passive), passive.size] if passive else [None] * 3

@@ -21,7 +21,7 @@ COMMANDS = [
     "compile -o {saved}",
     "approximate --max-nodes 2000",
 ]
-TIMEOUT = 240
+TIMEOUT = 30
 
 
 def chain(folder: Path, variables: int) -> Path:
@@ -59,7 +59,7 @@ def measured(small: Path, large: Path) -> Iterator[list[str]]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for label, make, size in ("chain", chain, 100_000), ("table", table, 1_000_000):
+        for label, make, size in ("chain", chain, 100_000), ("table", table, 100_000):
             rows = measured(make(folder, size // 10), make(folder, size))
             print_table([label, f"{size // 10:,}", f"{size:,}"], rows)
 

@@ -14,7 +14,14 @@ from playwright.sync_api import Page, sync_playwright
 
 from measuring import corpus_parser, print_table
 
-BICYCLE = Path(__file__).parent.parent / "models" / "bicycle.xml"
+BICYCLE = Path(__file__).parent.parent / "models" / "bicycle.rules"
+MODELS = (
+    "corpus/renault/big.xml",
+    "corpus/features/pc-richmond.dimacs",
+    "corpus/features/automotive01.uvl",
+    "hard/features/linux-2.6.33.dimacs",
+)
+OPEN = "#cards [data-state=open], [data-feature=open] input"
 # From the click to the first frame after the page has changed.
 TIMED_CLICK = """async (button) => {
   const start = performance.now();
@@ -39,7 +46,7 @@ def served(page: Page, *arguments: str | Path) -> Iterator[None]:
 
 
 def clicks(page: Page, count: int) -> list[float]:
-    generator, values = random.Random(0), page.locator("#cards [data-state=open]")
+    generator, values = random.Random(0), page.locator(OPEN)
     times: list[float] = []
     while len(times) < count and values.count():
         times.append(values.nth(generator.randrange(values.count())).evaluate(TIMED_CLICK))
@@ -50,17 +57,18 @@ def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--pictures", type=Path, default=Path(), help="a folder for screenshots")
     arguments = parser.parse_args()
-    corpus, rows = arguments.shared / "corpus", []
+    corpus, rows = arguments.folder / "corpus", []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.set_viewport_size({"width": 1000, "height": 500})
-        with served(page, BICYCLE):
+        with served(page, BICYCLE, "--costs", BICYCLE.with_name("bicycle-prices.csv")):
             page.get_by_role("button", name="racing, open").evaluate(TIMED_CLICK)
             page.screenshot(path=arguments.pictures / "configurator.png")
         page.set_viewport_size({"width": 375, "height": 667})
         prices = "--costs", corpus / "renault/big-prices.xml"
-        for name, flags in ("renault/big.xml", prices), ("features/pc-richmond.dimacs", ()):
-            with served(page, corpus / name, *flags):
+        for name in MODELS:
+            flags = prices if "renault" in name else ()
+            with served(page, arguments.folder / name, *flags):
                 page.screenshot(path=arguments.pictures / f"{Path(name).stem}.png")
                 times = clicks(page, 30)
                 rows.append([name, len(times), f"{median(times):.0f}", f"{max(times):.0f}"])

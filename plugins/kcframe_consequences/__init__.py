@@ -4,24 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from kcframe.plugin import Command, Form, Option, Technique, deferred, hookimpl
+from kcframe.plugin import Command, Form, Option, Technique, deferred, hookimpl, lazy_names
 
 if TYPE_CHECKING:
     from kcframe_consequences._consequences import Consequences
     from kcframe_consequences._finding import consequences
+else:
+    __getattr__ = lazy_names(__name__, {f"{__name__}._finding": ["Consequences", "consequences"]})
 
 __all__ = ["Consequences", "consequences"]
 
 KCFRAME_API = 3
-
-
-def __getattr__(name: str) -> object:
-    # Every run of kcframe imports this module, and few need the rest.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from kcframe_consequences import _finding
-
-    return getattr(_finding, name)
 
 
 @hookimpl

@@ -1,16 +1,19 @@
 """The examples and the docs' Python run, and the public names are all listed."""
 
+import json
 import re
 import runpy
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 
 import kcframe
 import kcframe.plugin
 import kcframe.testing
+import kcframe_analysis
 import kcframe_approximate
 import kcframe_consequences
 from support import ROOT, answer, shell, snippets
@@ -33,8 +36,16 @@ def test_examples_run(script):
 def test_the_experiments_scripts_load(monkeypatch):
     """Running them takes the corpus, and an hour."""
     monkeypatch.syspath_prepend(EXAMPLES / "experiments")
-    scripts = [each for each in EXAMPLES.glob("experiments/*.py") if each.stem != "measuring"]
+    scripts = [each for each in EXAMPLES.glob("experiments/**/*.py") if each.stem != "measuring"]
     assert scripts and all(callable(runpy.run_path(each)["main"]) for each in scripts)
+
+
+@pytest.mark.parametrize("peer", ["d4", "tididi", "ganak"])
+def test_a_peer_s_driver_heeds_weights_and_projection(write, peer):
+    path = write("m.cnf", "p cnf 3 1\nc p show 1 2 0\nc p weight 1 0.25 0\n1 2\n0\n")
+    driver = [sys.executable, EXAMPLES / "experiments/drivers/peer.py", peer, path]
+    found = json.loads(subprocess.check_output(driver).splitlines()[-1])
+    assert Fraction(found["weighted_count"]) == Fraction(5, 4)
 
 
 def test_the_small_experiment_runs():
@@ -64,7 +75,15 @@ def test_links_between_pages_lead_somewhere():
 
 
 @pytest.mark.parametrize(
-    "module", [kcframe, kcframe.plugin, kcframe.testing, kcframe_approximate, kcframe_consequences]
+    "module",
+    [
+        kcframe,
+        kcframe.plugin,
+        kcframe.testing,
+        kcframe_analysis,
+        kcframe_approximate,
+        kcframe_consequences,
+    ],
 )
 def test_the_reference_lists_every_public_name(module):
     reference = (ROOT / "docs" / "api.md").read_text()
