@@ -22,7 +22,7 @@ _STORED_PER_BUDGETED = 8
 _LATE_IN_A_RACE = 1_500_000
 # A finished diagram has an allowance of its own, and is sifted while that shrinks it enough.
 _FINAL_ALLOWANCE = 25_000_000
-_WORTHWHILE = 0.9
+_WORTHWHILE = 0.8
 
 
 class MddEngine:

@@ -6,6 +6,8 @@ from array import array
 from collections.abc import Callable, Sequence
 from itertools import compress
 
+from _kcframe_circuit import TupleScanner
+
 from kcframe._formats.readers.tokens import integer
 from kcframe._model.table import ANY, Table
 from kcframe._model.variable import Variable
@@ -41,16 +43,37 @@ class TupleReader:
         self,
         columns_of: Callable[[str, int], Sequence[Sequence[str]]],
         on_stranger: OnStranger = lambda *_: None,
+        *,
+        bracketed: bool = False,
     ) -> None:
         self._columns_of, self._on_stranger = columns_of, on_stranger
         self._positions: dict[int, _Positions] = {}
+        self._scanner, self._scanned = TupleScanner(bracketed), dict[int, int | None]()
         self._cells: dict[object, array[int]] = {}
 
     def table(self, variables: Sequence[Variable], text: str) -> Table:
         key = text, *(id(variable.values) for variable in variables)
         if key not in self._cells:
-            self._cells[key] = self._converted(variables, self._columns_of(text, len(variables)))
+            if (cells := self._plain(variables, text)) is None:
+                cells = self._converted(variables, self._columns_of(text, len(variables)))
+            self._cells[key] = cells
         return Table._of_cells(variables, self._cells[key])
+
+    def _plain(self, variables: Sequence[Variable], text: str) -> array[int] | None:
+        """The quick way, for a list that has only numbers of the domains."""
+        if not text.isascii():
+            return None
+        columns = []
+        for values in (each.values for each in variables):
+            if id(values) not in self._scanned:
+                numbers = [e for e in values if isinstance(e, int) and abs(e) < 1 << 63]
+                fits = len(numbers) == len(values)
+                self._scanned[id(values)] = self._scanner.add_domain(numbers) if fits else None
+            if (column := self._scanned[id(values)]) is None:
+                return None
+            columns.append(column)
+        cells = self._scanner.cells(text, columns) if columns else None
+        return None if cells is None else array("i", cells)
 
     def _converted(
         self, variables: Sequence[Variable], columns: Sequence[Sequence[str]]

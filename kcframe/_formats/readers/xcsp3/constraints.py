@@ -38,7 +38,7 @@ class Translator:
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._tuples = TupleReader(_columns, names.note_stranger)
+        self._tuples = TupleReader(_columns, names.note_stranger, bracketed=True)
         self._kinds: dict[str, tuple[Callable[[Element], Constraint], tuple[str, ...]]] = {
             "extension": (self._extension, ("list", "supports", "conflicts")),
             "intension": (self._intension, ("function",)),
