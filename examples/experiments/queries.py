@@ -1,5 +1,6 @@
 """Repeated queries on one compiled model, beside PySDD's WmcManager and ddnnife."""
 
+import os
 import random
 import tempfile
 import time
@@ -74,8 +75,13 @@ def weighted(path: Path) -> list[object]:
 
 def in_ddnnife(problem: kcframe.Problem) -> Any:
     variables, clauses = len(problem.variables), list(rows_of(flat_clauses(problem)[0]))
+    # d4 prints its log, which does not belong among the tables.
+    output = os.dup(1)
+    os.dup2(2, 1)
+    circuit = py_d4.Solver(clauses, variables).compile().getNNFString()
+    os.dup2(output, 1)
     with tempfile.NamedTemporaryFile("w", suffix=".nnf") as file:
-        file.write(py_d4.Solver(clauses, variables).compile().getNNFString())
+        file.write(circuit)
         file.flush()
         return ddnnife.Ddnnf.from_file(file.name, variables)
 
