@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from statistics import NormalDist
 
-from kcframe import Compiled, Constraint
-from kcframe.plugin import Solution
+from kcframe import Compiled, Constraint, Table
+from kcframe.plugin import Formula, Solution
 from kcframe_approximate._findings import CONFIDENCE, Estimate, rounded
 
 _MOST_DRAWS, _MOST_VALUES = 2000, 1_000_000
@@ -20,8 +20,11 @@ def by_rejection(
     """None under a projection, or if no draw is a solution."""
     problem, scopes = relaxed.problem, [each.variables for each in constraints]
     values = 1 + len(problem.variables) + sum(map(len, scopes)) + (base.size if base else 0) // 50
+    # A table is searched row by row.
+    parts = (p for c in constraints for p in (c.parts() if isinstance(c, Formula) else [c]))
+    values += sum(len(each.cells) for each in parts if isinstance(each, Table)) // 16
     draws = min(_MOST_DRAWS, _MOST_VALUES // values)
-    if problem.projection is not None or not (total := relaxed.weighted_count()):
+    if not draws or problem.projection is not None or not (total := relaxed.weighted_count()):
         return None
     chosen = [0] * (1 + max((v.index for scope in scopes for v in scope), default=0))
 

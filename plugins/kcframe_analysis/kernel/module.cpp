@@ -11,8 +11,10 @@ using namespace kcframe::search;
 
 namespace {
 
-// Thinning gets this much work, and as much again as the greedy covering took.
-constexpr uint64_t kLeastThinning = 3'000'000;
+// Thinning gets as much work as the greedy covering took, and more that grows with the model.
+uint64_t allowance_for(uint64_t values) {
+  return std::clamp<uint64_t>(values * values * values / 128, 100'000, 3'000'000);
+}
 
 Ints converted(Ints literals) {
   for (Literal& literal : literals) literal = from_dimacs(literal);
@@ -40,7 +42,7 @@ std::tuple<std::vector<Ints>, int64_t, Ints> cover(int32_t variables,
     possible = greedy.covered_in_any_order / (t == 3 ? 6 : t);
   }
   if (t == 2 && Thinning::fits(catalogue, products.size())) {
-    uint64_t work = kLeastThinning + catalogue.solver.pulse.work();
+    uint64_t work = allowance_for(catalogue.size()) + catalogue.solver.pulse.work();
     products = Thinning(catalogue, std::move(products), seed).run(work);
   }
   std::vector<Ints> positions;
