@@ -61,7 +61,13 @@ class Sketches {
 class Forecast {
  public:
   explicit Forecast(Store& store)
-      : store_(store), waiting_(store.variable_count() + 1), weakened_(waiting_.size()) {}
+      : store_(store),
+        waiting_(store.variable_count() + 1),
+        weakened_(waiting_.size()),
+        levels_(waiting_.size()) {}
+
+  // Needed whenever the variable's nodes have changed.
+  void forget(uint32_t variable) { levels_[variable].clear(); }
 
   // Each `pass_*` then moves the variable past one more, and returns the change in size so far.
   void start_down(uint32_t variable) {
@@ -108,21 +114,25 @@ class Forecast {
       return notes_[child].round == round_ ? &cofactors_[notes_[child].cofactors] : nullptr;
     };
     size_t work = 1 + store_.stored_for(passed);
-    store_.for_each(passed, [&](Id id, const Node& node) {
+    const std::vector<Run>& level = level_of(passed);
+    for (const Run *at = level.data(), *last = at + level.size(); at < last;) {
+      auto [count, id] = *at++;
+      const Run* own = std::exchange(at, at + count);
       bool depends = false;
-      for (Run run : node) {
-        if (notes_[run.child].round != round_) continue;
+      for (const Run* run = own; run < at; ++run) {
+        Note& note = notes_[run->child];
+        if (note.round != round_) continue;
         depends = true;
-        change_ -= ++notes_[run.child].lost == static_cast<int32_t>(store_[run.child].refs);
+        change_ -= ++note.lost == 0;
       }
-      if (!depends) return;
+      if (!depends) continue;
       turned_.clear();
-      work += transposer_.run(node.begin(), node.width, store_.sizes[moving_], cofactors_of,
+      work += transposer_.run(own, count, store_.sizes[moving_], cofactors_of,
                               [&](uint32_t end, const Run* runs, size_t width) {
                                 append_run(turned_, 0, end, cofactor(passed, runs, width));
                               });
       note_cofactors(id, turned_.data(), turned_.size());
-    });
+    }
     store_.pulse.tick(work);
     return change_;
   }
@@ -130,9 +140,20 @@ class Forecast {
  private:
   struct Note {
     uint32_t round;
-    int32_t lost;  // references that the node would no longer have
+    int32_t lost;  // references that the node would no longer have; going up, less all it has
     size_t cofactors;
   };
+
+  // Each node as its width and number, and then its runs. That is quicker to read than the store.
+  const std::vector<Run>& level_of(uint32_t variable) {
+    std::vector<Run>& level = levels_[variable];
+    if (level.empty())
+      store_.for_each(variable, [&](Id id, const Node& node) {
+        level.push_back({node.width, id});
+        level.insert(level.end(), node.begin(), node.end());
+      });
+    return level;
+  }
 
   void start(uint32_t variable) {
     moving_ = variable;
@@ -173,7 +194,7 @@ class Forecast {
   }
 
   void note_cofactors(Id id, const Run* runs, size_t width) {
-    notes_[id] = {round_, 0, cofactors_.size()};
+    notes_[id] = {round_, -static_cast<int32_t>(store_[id].refs), cofactors_.size()};
     for (size_t at = 0; at < width; ++at) cofactors_.push_back(runs[at]);
   }
 
@@ -193,6 +214,7 @@ class Forecast {
   Sketches sketches_;
   std::vector<Note> notes_;
   std::vector<std::vector<uint32_t>> waiting_, weakened_;  // by variable
+  std::vector<std::vector<Run>> levels_;
   std::vector<uint32_t> dirty_;
   std::vector<Run> cofactors_, turned_;
   uint32_t moving_ = 0, round_ = 0;

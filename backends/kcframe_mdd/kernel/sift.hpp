@@ -74,8 +74,10 @@ class Sifter {
       store_.rewrite(id, lower, turned_.data(), turned_.size());
     }
     if (!moved_.empty()) {
+      forecast_.forget(upper), forecast_.forget(lower);
       work += store_.stored_for(lower);
-      store_.unlink_if(lower, [](const Node& node) { return node.refs == 0; }, moved_);
+      store_.unlink_if(
+          lower, [](const Node& node) { return node.refs == 0; }, moved_);
       for (Id id : moved_) store_.discard(id);
     }
     std::swap(used_[place], used_[place + 1]);
