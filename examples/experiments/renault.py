@@ -30,13 +30,16 @@ def compare_compiling(folder: Path) -> None:
     for size in "small", "medium", "big":
         name = f"renault/{size}.xml"
         path = folder / "corpus" / name
-        runs = [run for _ in range(5) if (run := timed(command("compile", path), 600))]
+        # Before and after the baseline, so that a slow spell of the machine is less likely to tell.
+        before = [timed(command("compile", path), 600) for _ in range(5)]
         baseline = timed([DRIVERS / "tables_in_cudd.py", path], 600)
+        after = [timed(command("compile", path), 600) for _ in range(5)]
+        runs = list(filter(None, before + after))
         assert baseline and runs[0].answer["count"] == known_answers()[name]["count"]
         own = median(run.seconds for run in runs)
         figures = f"{own:.2f}", f"{baseline.seconds:.2f}", f"{baseline.seconds / own:.1f}"
-        rows.append([name, runs[0].answer["nodes"], f"{runs[0].megabytes:.0f}", *figures])
-    print_table(["model", "nodes", "MB", "seconds", "baseline", "ratio"], rows)
+        rows.append([name, runs[0].answer["nodes"], *figures])
+    print_table(["model", "nodes", "seconds", "baseline", "ratio"], rows)
 
 
 def compare_loading(path: Path, compiled: kcframe.Compiled) -> None:

@@ -69,7 +69,7 @@ def test_the_snippets_in_the_docs_run():
 
 
 def test_links_between_pages_lead_somewhere():
-    for page in PAGES:
+    for page in *PAGES, *ROOT.glob("docs/results/*.md"):
         for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
 
@@ -88,3 +88,10 @@ def test_links_between_pages_lead_somewhere():
 def test_the_reference_lists_every_public_name(module):
     reference = (ROOT / "docs" / "api.md").read_text()
     assert [name for name in module.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+def test_the_readme_s_answers_are_the_true_ones():
+    [commands] = (text for language, text in snippets(ROOT / "README.md") if language == "sh")
+    printed = shell(commands)
+    assert printed.startswith("22\n") and "# 22\n" in commands
+    assert "seats: 2, 3, 4, 5\ntow_bar: false" in printed and 'van.rules:4: "payload"' in printed
