@@ -96,7 +96,9 @@ def test_a_bad_file_is_refused_before_any_run(write, text, message):
     "path", sorted((ROOT / "examples/experiments").glob("*.toml")), ids=lambda p: p.name
 )
 def test_the_example_files_are_valid(path, write):
-    for name in "renault/small.xml", "planning/a.cnf", "expected.json":
+    named = """expected.json circuits/b02.cnf features/e-shop.dimacs features/pc-richmond.dimacs
+        planning/emptyroom-4.cnf renault/big.xml xcsp3/Queens-8 xcsp3/Knapsack-30"""
+    for name in named.split():
         write(name, "{}")
     flags = ["--param", "corpus=."] if "{corpus}" in path.read_text() else []
     assert answer("bench", path, "--dry-run", *flags)["runs"]
