@@ -262,6 +262,13 @@ def test_the_first_saved_format_opens():
     assert kcframe.compile(kcframe.load(BICYCLE)).is_solution(found.solution)
 
 
+def test_a_saved_estimate_opens():
+    found = kcframe.load(DATA / "version-1-estimate.kcd")
+    assert (found.exact, found.estimate_method, found.confidence) == (False, "sampling", 0.95)
+    assert (found.estimate_low, found.estimate) == (869_200_000, 1_074_000_000)
+    assert found.lower < 1_134_649_222 < found.estimate_high < found.upper
+
+
 def test_the_command(write):
     small = answer("approximate", BICYCLE, "--max-nodes", 10, "--maximize")
     dearest = answer("optimize", BICYCLE, "--maximize")["cost"]
