@@ -8,7 +8,10 @@ from xml.parsers import expat
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.tokens import MAX_NESTING
+from kcframe._formats.readers.tokens import MAX_NESTING, shown
+
+_SECTIONS = "variables", "constraints", "block"
+_PROSE = "presentation", "description", "comments", "annotations"
 
 
 class Element:
@@ -27,6 +30,13 @@ class Element:
         if attribute not in self.attributes:
             raise InputError(f"<{self.tag}> needs the attribute {attribute!r}")
         return self.attributes[attribute]
+
+    def flag(self, attribute: str, default: bool = False) -> bool:
+        word = self.attributes.get(attribute, str(default)).strip().lower()
+        if word not in ("true", "false", "1", "0"):
+            message = f'{attribute}="{self[attribute]}" is neither true nor false'
+            raise _PlacedError(message, self.line)
+        return word in ("true", "1")
 
     def all(self, tag: str) -> list[Element]:
         return [child for child in self.children if child.tag == tag]
@@ -47,6 +57,10 @@ class Element:
         for child in self.children:
             if child.tag not in tags:
                 raise _PlacedError(f"<{child.tag}> in <{self.tag}> is not supported", child.line)
+
+    def allow_either(self, one: str, other: str) -> None:
+        if self.all(one) and self.all(other):
+            raise InputError(f"<{self.tag}> takes <{one}> or <{other}>, not both")
 
     def allow_attributes(self, names: Collection[str]) -> None:
         for name, value in self.attributes.items():
@@ -85,6 +99,20 @@ def document(
         if root.tag not in roots:
             raise InputError(f"expected <{roots[0]}>, not <{root.tag}>")
         yield root
+    _warn_of_loose_text(source, root)
+
+
+def _warn_of_loose_text(source: Source, root: Element) -> None:
+    pending = [root]
+    while pending:
+        element = pending.pop()
+        if element.tag in _PROSE:
+            continue
+        if (element.children or element.tag in _SECTIONS) and (text := element.text.strip()):
+            message = f"the loose text {shown(text)} in <{element.tag}> is not used"
+            source.warn(message, element.line)
+            return
+        pending += reversed(element.children)
 
 
 def _parse(source: Source, most_nesting: int) -> Element:

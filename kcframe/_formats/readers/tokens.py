@@ -46,6 +46,8 @@ def integers(token: str) -> range:
     """One number, or an interval such as 1..5."""
     first, dots, last = token.partition("..")
     low, high = integer(first), integer(last if dots else first)
+    if high < low:
+        raise InputError(f"the range {shown(token)} runs backwards")
     if high - low >= MAX_DOMAIN:
         raise InputError(f"the range {shown(token)} is over the limit of {MAX_DOMAIN:,} values")
     return range(low, high + 1)

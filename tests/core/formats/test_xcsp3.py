@@ -211,6 +211,14 @@ def test_objectives_become_costs(read):
         (instance("<channel>a[]</channel>", '<array id="a" size="[3000]">0..2999</array>'), "over the limit"),
         (instance(tag("lex", matrix="a[][]", operator="lt"), '<array id="a" size="[300][300]">0..99</array>'), "over the limit"),
         (instance("", "".join(f'<var id="v{at}">{at}..999999</var>' for at in range(19))), "over the limit"),
+        (instance(f'<slide circular="yes"><list>x[]</list>{intension("ne(%0,%1)")}</slide>'), 'model:3: circular="yes" is neither'),
+        (instance(tag("allDifferent", list="x[]", matrix="(x[0],x[1])(x[2],x[3])")), "<list> or <matrix>, not both"),
+        (instance(tag("element", list="x[]", value="1", condition="(eq,2)")), "<value> or <condition>, not both"),
+        (instance(tag("lex", list="x[]", operator="lt")), "at least two <list>s"),
+        (instance("", '<var id="a">0 5..3</var>'), "model:2: the range '5..3' runs backwards"),
+        (instance("", '<var id="a">0 1</var><var id="b" as="a">2</var>'), "and a domain of its own"),
+        (instance("", '<array id="a" size="[2]"><domain for="a[]">0</domain><domain for="a[1]">1</domain></array>'), r"a\[1\] already has another domain"),
+        (instance("", FOUR + '<array id="a" size="[2]"><domain for="x[0]">0</domain></array>'), "is not in the array 'a'"),
         (instance(intension("sqrt(x[0])")), "model:3: the function 'sqrt' is not supported"),
         (instance(intension("eq(x[0],1")), "incomplete"),
         (instance(intension("eq(x[9],1)")), r"unknown variable 'x\[9\]'"),
@@ -232,4 +240,26 @@ def test_objectives_become_costs(read):
 )  # fmt: skip
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(("word", "count"), [("true", 18), ("1", 18), ("True", 18), ("0", 24)])
+def test_a_flag_in_each_spelling(read, word, count):
+    slide = f'<slide circular="{word}"><list>x[]</list>{intension("ne(%0,%1)")}</slide>'
+    assert len(rows(read(instance(slide)))) == count
+    closed = f'<cardinality><list>x[]</list><values closed="{word}">0</values><occurs>0..4</occurs></cardinality>'
+    assert len(rows(read(instance(closed)))) == (81 if word == "0" else 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (instance("eq(x[0],1)"), r"model:3: the loose text 'eq.*' in <constraints> is not used"),
+        (instance(ALL.replace("</list>", "</list>2 1 1 1")), "the loose text '2 1 1 1' in <sum>"),
+        (instance(tag("regular", list="x[]", transitions="(a,0,a)", start="a", final="A")), "model:3: no transition has the state 'A'"),
+        (instance("", '<var id="c">red blue</var>\n<var id="d">Red blue</var>'), "model:3: 'Red' and an earlier domain's 'red'"),
+    ],
+)  # fmt: skip
+def test_what_is_likely_a_slip_gets_a_warning(read, text, message):
+    with pytest.warns(kcframe.KcframeWarning, match=message):
         read(text)

@@ -41,6 +41,8 @@ def _lex(names: Names, element: Element) -> Constraint:
         sequences = [rows, [list(column) for column in zip(*rows, strict=True)]]
     else:
         sequences = [[names.terms(each.text) for each in element.all("list")]]
+        if len(sequences[0]) < 2:
+            raise InputError("<lex> needs a <matrix>, or at least two <list>s")
 
     _foresee_cases([term for lists in sequences for each in lists for term in each])
 
@@ -66,7 +68,7 @@ def _precedence(names: Names, element: Element) -> Constraint:
         for place in places:
             parts += [place[later].implies(seen)] if later in place else []
             seen = Formula("or", (seen, place[earlier])) if earlier in place else seen
-    if listed and values and listed.attributes.get("covered") == "true":
+    if listed and values and listed.flag("covered"):
         parts.append(any_of(place.get(values[-1], _NEVER) for place in places))
     return all_of(parts)
 

@@ -65,6 +65,8 @@ class Translator:
             raise InputError(f"the constraint <{element.tag}> is not supported")
         translate, parts = self._kinds[element.tag]
         element.allow(*parts)
+        element.allow_either("list", "matrix")
+        element.allow_either("value", "condition")
         element.allow_attributes((*NOTES, *["zeroIgnored"] * (element.tag == "noOverlap")))
         for part in element.children:
             part.allow()
@@ -172,7 +174,7 @@ class Translator:
             )
             for value, often in zip(values, occurs, strict=True)
         ]
-        if element.child("values").attributes.get("closed") == "true":
+        if element.child("values").flag("closed"):
             parts += [constraint_of(call("in", term, call("set", *values))) for term in terms]
         return all_of(parts)
 
@@ -201,7 +203,11 @@ class Translator:
     def _regular(self, element: Element) -> Constraint:
         variables = self._names.variables(element.child("list").text)
         start, final = element.child("start").text.strip(), element.child("final").text.split()
-        return Automaton(variables, _transitions(self._names, element), start, final)
+        transitions = _transitions(self._names, element)
+        states = {state for source, _, target in transitions for state in (source, target)}
+        if strangers := [each for each in (start, *final) if each not in states]:
+            self._names.oddities.append(f"no transition has the state {strangers[0]!r}")
+        return Automaton(variables, transitions, start, final)
 
     def _mdd(self, element: Element) -> Constraint:
         transitions = _transitions(self._names, element)

@@ -38,6 +38,8 @@ def read(source: Source) -> Problem:
         root.allow("variables", "constraints", "objectives", "annotations")
         check_expansion(root)
         names = Names(root.child("variables"))
+        for message, line in names.lookalike_symbols:
+            source.warn(message, line)
         translator = Translator(names)
         if section := root.find("constraints"):
             for place, name, element in _unrolled(section, names, None):
@@ -73,6 +75,8 @@ def _unrolled(
                 template, listed = _Template(element, "args"), element.all("args")
                 for arguments in _paced(listed, len(listed)):
                     with at(arguments):
+                        arguments.allow()
+                        arguments.allow_attributes(NOTES)
                         yield arguments, name, template.filled(names.expanded(arguments.text))
             elif element.tag == "slide":
                 element.allow_attributes((*NOTES, "circular"))
@@ -133,7 +137,7 @@ def _windows(slide: Element, names: Names, arity: int) -> Iterator[list[str]]:
         lists.append((items, offset, width))
     if not lists:
         raise InputError("<slide> needs a <list>")
-    circular = slide.attributes.get("circular") == "true"
+    circular = slide.flag("circular")
     starts = [
         range(0, len(items) - (0 if circular else width - 1), offset)
         for items, offset, width in lists

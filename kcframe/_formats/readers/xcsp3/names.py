@@ -60,7 +60,10 @@ class Names:
         self._used: set[str] = set()
         self._values = 0
         self.oddities: list[str] = []
-        """Symbols that can never match, for the reader to warn of."""
+        """Symbols and states that can never match, for the reader to warn of."""
+        self.lookalike_symbols: list[tuple[str, int]] = []
+        """A warning and its line, if two domains spell a symbol differently."""
+        self._earlier = Lookalikes(loosely=False)
         section.allow("var", "array")
         for element in section.children:
             with at(element):
@@ -160,6 +163,8 @@ class Names:
 
     def _domain(self, element: Element, name: str) -> Domain:
         if (other := element.attributes.get("as")) is not None:
+            if element.text.strip():
+                raise InputError(f'{name!r} has both as="{other}" and a domain of its own')
             if other not in self._domains:
                 raise unknown("domain", other, self._domains)
             domain = self._domains[other]
@@ -169,10 +174,21 @@ class Names:
             domain = domain_of(name, element.text.split())
             if any(INTEGER.match(str(value)) for value in domain.values):
                 raise InputError(f"the domain of {name!r} mixes numbers and symbols")
-            self._symbols.update(domain.values)
+            self._add_symbols(domain, element.line)
         if "id" in element.attributes:
             self._domains[element["id"]] = domain
         return domain
+
+    def _add_symbols(self, domain: Domain, line: int) -> None:
+        new = [each for each in domain.values if each not in self._symbols]
+        for symbol in () if self.lookalike_symbols else new:
+            if (twin := self._earlier.like(symbol)) is not None and twin not in domain.positions:
+                message = f"{symbol!r} and an earlier domain's {twin!r} count as two symbols"
+                self.lookalike_symbols.append((message, line))
+                break
+        for symbol in new:
+            self._earlier.add(symbol)
+        self._symbols.update(new)
 
     def _array(self, element: Element) -> None:
         name, size = element["id"], element["size"].replace(" ", "")
@@ -191,8 +207,12 @@ class Names:
                 for word in part["for"].split():
                     if word == "others":
                         others = domain
-                    else:
-                        special.update(dict.fromkeys(self._cells(word), domain))
+                        continue
+                    if word.partition("[")[0] != name:
+                        raise InputError(f"{shown(word)} is not in the array {name!r}")
+                    for cell in self._cells(word):
+                        if special.setdefault(cell, domain) != domain:
+                            raise InputError(f"{cell} already has another domain")
         if others is not None and not special:
             check_size(0, self._values + math.prod(shape) * len(others.values))
         for cell in self._cells(name + "[]" * len(shape)):

@@ -31,6 +31,9 @@ def set_objective(
     with at(objective):
         objective.allow("list", "coeffs")
         objective.allow_attributes((*NOTES, "type"))
+        for part in objective.children:
+            part.allow()
+            part.allow_attributes(NOTES)
         kind = objective.attributes.get("type", "expression")
         if kind == "sum":
             term = translator.weighted_sum(objective)

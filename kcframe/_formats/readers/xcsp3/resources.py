@@ -25,7 +25,7 @@ def _no_overlap(names: Names, element: Element) -> Constraint:
 
     boxes = [paired(*pair, "lengths") for pair in paired(rows(origins), rows(lengths), "lengths")]
     foresee(len(boxes) * sum(len(numbers_of(origin)) for box in boxes for origin, _ in box))
-    ignores = element.attributes.get("zeroIgnored", "true") == "true"
+    ignores = element.flag("zeroIgnored", True)
     empty = [
         [holds("eq", length, 0) for _, length in box if ignores and 0 in numbers_of(length)]
         for box in boxes
