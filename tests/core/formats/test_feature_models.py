@@ -124,3 +124,36 @@ def test_afm_says_that_it_leaves_attributes_out(read):
 def test_errors(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+PRICED = "features\n R\n  optional\n   a {price 1}\n   b {Price 7}\n"
+IDE = "<featureModel><struct><and name='R'>\n{}</and></struct></featureModel>"
+PRICE = "<attribute name='price' value='1'/>"
+
+
+@pytest.mark.parametrize(
+    ("text", "attribute", "message"),
+    [
+        (PRICED, "price", "model:5: 'b' has 'Price' but no 'price'"),
+        (PRICED + "constraints\n sum(price) < 5\n", None, "model:5: 'b' has 'Price' but no 'price'"),
+        (IDE.format(f"<feature name='a'>{PRICE}</feature><feature name='b'>{PRICE.replace('ce', 'ze')}</feature>"), "price", "model:2: 'b' has 'prize'"),
+        ("features\n R\n  [3..2]\n   a\n   b\n   c\n", None, "model:3: the group's bounds run backwards"),
+        ("%Relationships\nA: [2,1]{B C};", None, "model:2: the group's bounds run backwards"),
+        ("<feature_model><feature_tree>\n:r a\n</feature_tree>\n<Constraints>\nc: ~a\n</Constraints></feature_model>", None, "model:4: '<Constraints>' is outside"),
+    ],
+)  # fmt: skip
+def test_what_is_likely_a_slip_gets_a_warning(read, text, attribute, message):
+    with pytest.warns(KcframeWarning, match=message):
+        read(text, cost_attribute=attribute)
+
+
+@pytest.mark.parametrize(
+    ("feature", "message"),
+    [
+        ("<feature name='a' Mandatory='true'/>", "model:2: .*did you mean 'mandatory'"),
+        (f"<feature name='a'>{PRICE}{PRICE}</feature>", "model:2: price: it is given twice"),
+    ],
+)
+def test_featureide_refuses_a_slip_that_would_change_the_answer(read, feature, message):
+    with pytest.raises(InputError, match=message):
+        read(IDE.format(feature), cost_attribute="price")

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.features.tree import Branch, Node, planted
+from kcframe._formats.readers.features.tree import Branch, Node, check_spelling, planted
 from kcframe._formats.readers.markup import Element, at, document, located
 from kcframe._formats.readers.tokens import number
 from kcframe._model.assembly import add_rule
 from kcframe._model.logic import Constraint, Origin, all_of, any_of, as_constraint
+from kcframe._model.lookalikes import Lookalikes
 from kcframe._model.problem import Problem
 
 _ROOTS = "featureModel", "extendedFeatureModel"
 # What only the editor uses.
 _REMARKS = "description", "graphics", "tags", "properties"
 _SECTIONS = "struct", "constraints", "calculations", "comments", "featureOrder", *_REMARKS
+_ATTRIBUTES = {"name", "mandatory", "abstract", "hidden"}
 _GROUPS = {"and": "", "feature": "", "or": "or", "alt": "alternative"}
 _ARITIES = {
     "var": 0,
@@ -59,10 +61,11 @@ def _features_in(element: Element) -> list[Element]:
 
 
 def _flag(element: Element, name: str) -> bool:
-    word = element.attributes.get(name, "false").strip().lower()
-    if word not in ("true", "false"):
-        raise InputError(f'{name}="{word}" is neither true nor false')
-    return word == "true"
+    # The editor has attributes of its own, so only those that look like a slip can be refused.
+    unusual = element.attributes.keys() - _ATTRIBUTES
+    if unusual and (twin := Lookalikes(unusual, slips=True).like(name)):
+        raise InputError(f"unknown attribute {twin!r}; did you mean {name!r}?")
+    return element.flag(name)
 
 
 def _tree(source: Source, top: Element) -> tuple[Node, list[tuple[str, Element]]]:
@@ -71,11 +74,15 @@ def _tree(source: Source, top: Element) -> tuple[Node, list[tuple[str, Element]]
 
     def node_of(element: Element) -> Node:
         with at(element):
-            named = (
-                e for e in element.all("attribute") if e["name"] == source.options.cost_attribute
-            )
-            costs.extend((element["name"], each) for each in named if "value" in each.attributes)
-            return Node(element["name"], source, element.line, _flag(element, "abstract"))
+            node = Node(element["name"], source, element.line, _flag(element, "abstract"))
+            if key := source.options.cost_attribute:
+                given = [each for each in element.all("attribute") if "value" in each.attributes]
+                named = [each for each in given if each["name"] == key]
+                if len(named) > 1:
+                    raise InputError(f"{key}: it is given twice")
+                check_spelling(node, key, [each["name"] for each in given])
+                costs.extend((node.name, each) for each in named)
+            return node
 
     root = node_of(top)
     pending = [(root, top)]

@@ -17,6 +17,10 @@ from kcframe._model.problem import Problem
 _FEATURE = re.compile(r":([rmo]?)\s+(.*?)(?:\(([^()]*)\))?")
 _GROUP = re.compile(r":g\b[^\[]*\[\s*([0-9]{1,9})\s*,\s*([0-9]{1,9}|\*|-1)\s*\]")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_KNOWN = re.compile(
+    r"(?s)<(meta|feature_tree|constraints)\s*(?:/>|>.*?</\1\s*>)"
+    r'|</?feature_model\b(?:"[^"]*"|[^">])*+>|<[?!][^>]*>'
+)
 
 
 def read(source: Source) -> Problem:
@@ -38,6 +42,10 @@ def read(source: Source) -> Problem:
         except InputError as error:
             raise source.error(str(error), line) from None
         add_rule(problem, Origin(label.strip() or None, source.name, line), any_of(literals))
+    rest = _KNOWN.sub(lambda part: "\n" * part[0].count("\n"), text)
+    if loose := re.search(r"\S.*", rest):
+        message = f"{shown(loose[0])} is outside <feature_tree> and <constraints>, and is not used"
+        source.warn(message, rest.count("\n", 0, loose.start()) + 1)
     return problem
 
 

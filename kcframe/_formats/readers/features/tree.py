@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -12,6 +12,7 @@ from kcframe._formats.readers.tokens import check_size
 from kcframe._model.assembly import add_rule, set_features
 from kcframe._model.features import Feature, Group
 from kcframe._model.logic import Constraint, Literal, Origin, any_of
+from kcframe._model.lookalikes import Lookalikes
 from kcframe._model.problem import Problem
 from kcframe._model.sums import total
 from kcframe._model.values import Value
@@ -82,6 +83,12 @@ def selected(variable: Variable) -> Literal:
     return variable.among(each for each in variable.values if each != ABSENT)
 
 
+def check_spelling(node: Node, key: str, attributes: Collection[str]) -> None:
+    """A feature without the attribute `key` counts 0, which a slip would bring about unseen."""
+    if key not in attributes and (twin := Lookalikes(attributes, slips=True).like(key)):
+        node.source.warn(f"{node.name!r} has {twin!r} but no {key!r}, so it counts 0", node.line)
+
+
 def planted(root: Node) -> Problem:
     problem = Problem()
     features, parents = [], dict[str, str]()
@@ -94,6 +101,9 @@ def planted(root: Node) -> Problem:
                 raise node.source.error(f"the group {branch.kind} has no features", branch.line)
             members = [chosen[each] for each in branch.members]
             groups.append(branch.group())
+            if branch.most is not None and branch.least > branch.most:
+                message = f"the group's bounds run backwards, so {node.name!r} is in no product"
+                node.source.warn(message, branch.line)
             parents |= dict.fromkeys(groups[-1].members, node.name)
             _relate(problem, node, branch, groups[-1], members)
         features.append(Feature(node.name, parents.get(node.name), node.abstract, tuple(groups)))

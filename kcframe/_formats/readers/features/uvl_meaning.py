@@ -12,7 +12,7 @@ from kcframe._files.source import Source
 from kcframe._formats.readers import infix
 from kcframe._formats.readers.features import bounds
 from kcframe._formats.readers.features.clones import Cloned, Instance
-from kcframe._formats.readers.features.tree import ABSENT, Node, planted, selected
+from kcframe._formats.readers.features.tree import ABSENT, Node, check_spelling, planted, selected
 from kcframe._formats.readers.infix import Operand, Token
 from kcframe._formats.readers.tokens import STEPS_PER_VALUE, number, shown, spend
 from kcframe._model.assembly import add_rule
@@ -54,6 +54,8 @@ class Model:
     integers: list[Node] = field(default_factory=list)
     cardinalities: dict[Node, tuple[int, int]] = field(default_factory=dict)
     attributes: dict[str, dict[Node, list[list[Token]]]] = field(default_factory=dict)
+    totalled: set[str] = field(default_factory=set)
+    """The attributes that are added up over all features that have them."""
 
     def problem(self, root: Node) -> Problem:
         self.written = {node.name: node for node in root.family()}
@@ -63,7 +65,9 @@ class Model:
         for earlier, later in cloned.successions:
             origin = Origin("clones are taken in order", later.source.name, later.line, None, True)
             add_rule(problem, origin, problem[later.name].implies(problem[earlier.name]))
-        for node in self.attributes.get(key := root.source.options.cost_attribute or "", ()):
+        if key := root.source.options.cost_attribute or "":
+            self.totalled.add(key)
+        for node in self.attributes.get(key, ()):
             for each, _ in cloned.carriers[node]:
                 for value in problem[each.name].values if each.values else [True]:
                     if value != ABSENT:
@@ -75,7 +79,17 @@ class Model:
                 _Rule(self, statement, problem, each).whole() for each in self._places(statement)
             ]
             add_rule(problem, origin, *rules)
+        self._check_spelling()
         return problem
+
+    def _check_spelling(self) -> None:
+        own: dict[Node, list[str]] = {}
+        for key, nodes in self.attributes.items() if self.totalled else ():
+            for node in nodes:
+                own.setdefault(node, []).append(key)
+        for key in sorted(self.totalled & self.attributes.keys()):
+            for node, keys in own.items():
+                check_spelling(node, key, keys)
 
     def attribute(self, node: Node, key: str) -> Exact:
         [tokens, *others] = self.attributes[key][node]
@@ -218,6 +232,7 @@ class _Rule(infix.Meaning):
             raise InputError("expected sum(ATTRIBUTE) or sum(FEATURE, ATTRIBUTE)")
         if (key := call.parts[-1].text.replace('"', "")) not in self._model.attributes:
             raise unknown("attribute", key, self._model.attributes)
+        self._model.totalled.add(key)
         prefix, having = self._statement.prefix, self._model.attributes[key]
         below = [node for name, node in self._model.written.items() if name.startswith(prefix)]
         if len(call.parts) > 1:
