@@ -27,6 +27,8 @@ from kcframe._model.values import Exact
 _REFUSED = {"x": "XOR clauses", "a": "quantifiers", "e": "quantifiers", "h": "MaxSAT clauses"}
 _WORDED_LINE = re.compile(r"\n([^\S\n]*+[^-+0-9\s].*)")
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
+_NUMERAL = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
+_UNKNOWN_DIRECTIVE = re.compile(r"t [-\w]+|[pP] [-\w]+( [-+.0-9]\S*)+")
 _REMARK = re.compile(
     r"([a-z]+ )?(clause|variable|var|literal|unit|gate|solution|model|second)s?\b(?![-_])"
 )
@@ -62,8 +64,11 @@ class _Reader:
         self._shown_promised: int | None = None
         self._stretches: list[tuple[int, str]] = []
         self._task = ""
+        # Arjun's hints to a counter, and a header that was commented out, change no count.
+        self._passed_over = {"optshow", "no-touch", "cnf"}
         # These keep each entry's line, since they can only be checked at the end.
         self._weights: dict[int, tuple[Exact, int]] = {}
+        self._in_one_line: dict[int, tuple[Exact, int]] = {}
         self._chances: dict[int, tuple[Exact, int]] = {}
         self._shown: dict[str, dict[int, int]] = {}
 
@@ -177,8 +182,11 @@ class _Reader:
             if len(words) < 4 or words[4:] not in ([], ["0"]):
                 raise InputError("expected 'c MUST MULTIPLY BY FACTOR 0'")
             self._factor *= _factor(words[3])
-        elif words[0] == "t" and words[1] in _TASKS:
-            self._task = words[1]
+        elif words[0] == "t" and words[1].lower() in _TASKS:
+            self._task = words[1].lower()
+        elif words[0] == "weights" and len(words) % 2 and all(map(_NUMERAL.fullmatch, words[1:])):
+            for at, word in enumerate(words[1:]):
+                self._record(self._in_one_line, (at // 2 + 1) * (-1) ** at, number(word))
         elif words[:2] == ["p", "weight"]:
             if len(words) < 4 or words[4:] not in ([], ["0"]):
                 raise InputError("expected 'c p weight LITERAL WEIGHT 0'")
@@ -188,6 +196,10 @@ class _Reader:
             self._shown.setdefault(words[0], {}).update(
                 {each: self.line for each in listed if each}
             )
+        elif _UNKNOWN_DIRECTIVE.fullmatch(" ".join(words)) and words[1] not in self._passed_over:
+            self._passed_over.add(words[1])
+            message = f"'c {words[0]} {words[1]}' is not known, and is taken for a comment"
+            self._source.warn(message, self.line)
 
     def _name(self, variable: int, name: str, has_blanks: bool) -> None:
         """A name may have several words, but so has a remark that starts with a number."""
@@ -231,6 +243,8 @@ class _Reader:
     def _weigh(self, problem: Problem) -> None:
         if "w" in self._task:
             replace_weights(problem, {})
+        if not (self._weights or self._chances):
+            self._weights = self._in_one_line
         if not (self._weights or self._chances) or not self._asked_for("w", "weight"):
             return
         weights: dict[int, tuple[Exact, Exact]] = {}

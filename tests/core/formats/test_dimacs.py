@@ -35,6 +35,8 @@ def test_dnf_and_empty_entries(read):
         ("p cnf 1 2\n1 0\n-2 3 0\n", "model:3: variable 3 is beyond", 3),
         ("c 1 a\nc 2 a\nc 3 4\np cnf 4 0\n", "share a name", 16),
         ("c t mc\np cnf 2 0\nc p show 1 0\n", "asks for no projection", 4),
+        ("p cnf 2 0\nc p shwo 1 0\nc p shwo 2 0\n", "model:2: 'c p shwo' is not known", 4),
+        ("c t max\np cnf 2 0\n", "model:1: 'c t max' is not known", 4),
     ],
 )
 def test_oddities_with_a_clear_meaning_warn(read, text, warning, count):
@@ -75,6 +77,8 @@ def test_errors(read, text, message):
         ("c p weight 1 0.25 0", 6, Fraction(5, 2)),
         ("c p weight -1 2e1 0\nc p weight 1 -1/2 0", 6, 38),
         ("c t wmc", 6, 6),
+        ("c weights 0.25 0.75 1 1 2 3", 6, Fraction(25, 4)),
+        ("c p optshow 1 2 0\nc p cnf 3 2\nc weights 1 to 3 follow", 6, 6),
         ("c p show 1 0\nc p show 3 0\nc p weight 3 0 0\nc p weight -3 4 0", 4, 8),
         ("c p show 0", 1, 1),
         ("c ind 1 2 0", 3, 3),
