@@ -76,7 +76,7 @@ def _entries(source: Source, problem: Problem) -> list[tuple[int | None, dict[st
     if not is_json(source):
         return list(amounts_in(source, problem))
     try:
-        table = json.loads(source.text, parse_float=Decimal)
+        table = json.loads(source.text, parse_float=Decimal, object_pairs_hook=_without_repeats)
         return [
             (None, {name: problem[name]._parse(text)}, number(str(amount)))
             for name, row in table.items()
@@ -88,3 +88,12 @@ def _entries(source: Source, problem: Problem) -> list[tuple[int | None, dict[st
         raise source.error(str(error)) from None
     except (AttributeError, RecursionError):
         raise source.error('expected {"VARIABLE": {"VALUE": NUMBER}}') from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    table: dict[str, object] = {}
+    for key, value in pairs:
+        if key in table:
+            raise InputError(f"{key!r} is given twice")
+        table[key] = value
+    return table

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from kcframe._lazy import decimal
 from kcframe._model.values import Value
 
 _SHORTEST_WITH_SLIPS = 4
@@ -15,10 +16,13 @@ def likeness(value: Value, *, loosely: bool = True) -> str:
     """Equal for texts that differ in case, in invisible characters, or in the zeros of a decimal.
 
     Within one column, `007` and `7` may well be two codes. Between files, which other programs may
-    have saved, `loosely` also overlooks leading zeros, accents, and what separates words.
+    have saved, `loosely` also overlooks leading zeros, exponents, accents, and what separates
+    words.
     """
     text = unicodedata.normalize("NFKD" if loosely else "NFKC", str(value))
     text = "".join(filter(str.isprintable, text)).casefold().rstrip(".")
+    if loosely and re.fullmatch(r"[-+]?[0-9]+([.,][0-9]+)?e[-+]?[0-9]{1,2}", text):
+        text = f"{decimal.Decimal(text.replace(',', '.')):f}"
     if number := re.fullmatch(r"([-+]?)([0-9]+)(?:[.,]([0-9]*?)0*)?", text):
         sign, whole = (
             (number[1].strip("+"), number[2].lstrip("0")) if loosely else number.group(1, 2)

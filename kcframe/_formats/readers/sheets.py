@@ -75,7 +75,7 @@ def _text(source: Source) -> list[Row]:
     line, lines = 1, text.split("\n") if '"' in text else []
     try:
         for cells in reader:
-            if lines and any("\n" in cell for cell in cells):
+            if lines and '"' in lines[line - 1]:
                 _check_quotes(source, lines[line - 1 : reader.line_num], cells, delimiter, line)
             rows.append((line, cells))
             line = reader.line_num + 1
@@ -90,11 +90,13 @@ def _check_quotes(
     source: Source, lines: list[str], cells: list[str], delimiter: str, line: int
 ) -> None:
     """A cell that spans lines is what a forgotten quote makes of the rows after it."""
-    cut = re.escape(delimiter)
-    cell = rf' *+(?:"(?:[^"]|"")*+" *+|(?!")[^\n{cut}]*+)'
+    cut, spans = re.escape(delimiter), any("\n" in each for each in cells)
+    cell = rf' *+(?:"(?:[^"]|"")*+"[^\S\n{cut}]*+|(?!")[^\n{cut}]*+)'
     if not re.fullmatch(rf"{cell}(?:{cut}{cell})*+", "\n".join(lines)):
-        raise source.error("a quote is never closed", line)
-    if len(cells) > 1 and all(each.count(delimiter) >= len(cells) - 1 for each in lines):
+        if spans:
+            raise source.error("a quote is never closed", line)
+        source.warn("a cell goes on after its closing quote, so its quotes are dropped", line)
+    if spans and len(cells) > 1 and all(each.count(delimiter) >= len(cells) - 1 for each in lines):
         source.warn("a quoted cell takes in lines that look like rows; is a quote missing?", line)
 
 

@@ -33,6 +33,8 @@ def read(source: Source) -> Problem:
         if len(row) < len(names) or "" in row:
             name = names[[*row, ""].index("")]
             raise source.error(f"the cell for {name!r} is empty; write * for any value", line)
+        if row == names and len(names) > 1:
+            source.warn("this row repeats the header, and is read as a combination", line)
     if looks_like_prices(names):
         source.warn("this looks like a price sheet, and is read as a model; is --costs missing?")
     problem = Problem()

@@ -98,6 +98,7 @@ def test_costs_weights_and_budgets_on_the_command_line(write):
     [
         ("colour,x\nRed,1\n", "'Red' and the other file's 'red' count as two values"),
         ("size,x\n1.50,1\n", "'1.50' and the other file's '1.5'"),
+        ("size,x\n1.5E+00,1\n", r"'1.5E\+00' and the other file's '1.5'"),
         ("Colour,x\nred,1\n", "'Colour' and the other file's 'colour' count as two variables"),
     ],
 )
@@ -130,3 +131,20 @@ def test_archives_and_binary_files(read):
         read(archive(a_cnf="p cnf 1 0")[:-9])
     with pytest.raises(InputError, match="this is a binary file"):
         read(bytes(range(256)) * 9)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('a,b\n1,x\n2,"15" wheel\n', "model:3: a cell goes on after its closing quote"),
+        ("a,b\n1,x\na,b\n2,y\n", "model:3: this row repeats the header"),
+    ],
+)
+def test_a_row_that_is_likely_a_slip_gets_a_warning(read, text, message):
+    with pytest.warns(KcframeWarning, match=message):
+        read(text)
+
+
+def test_json_gives_no_amount_twice(read, write):
+    with pytest.raises(InputError, match=r"p\.json: 'x' is given twice"):
+        read("a,b\n1,x\n2,y\n", costs=write("p.json", '{"b": {"x": 1, "x": 2}}'))
