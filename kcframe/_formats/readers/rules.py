@@ -10,7 +10,7 @@ from kcframe._errors import InputError
 from kcframe._files.source import Source
 from kcframe._formats.readers import infix
 from kcframe._formats.readers.infix import Operand, Token, items
-from kcframe._formats.readers.statements import FUNCTIONS, has_values, statements
+from kcframe._formats.readers.statements import FUNCTIONS, NUMBER, has_values, statements
 from kcframe._formats.readers.tokens import (
     STEPS_PER_VALUE,
     check_size,
@@ -106,6 +106,12 @@ class _Reader(infix.Meaning):
 
     def token_as_condition(self, token: Token) -> Constraint:
         if token.text.lower() in _CONSTANTS:
+            if token.kind == "number":
+                meaning = spell(_CONSTANTS[token.text])
+                message = (
+                    f"{token.text} stands alone and means {meaning}; for one of several values"
+                )
+                self.source.warn(f"{message}, write NAME in {{a, b}}", token.line)
             return as_constraint(_CONSTANTS[token.text.lower()])
         if token.kind == "call":
             return self._called(token)
@@ -145,7 +151,10 @@ class _Reader(infix.Meaning):
         variable = self._variable(left)
         if self._has(right) and self._plain(right) not in variable._positions:
             spend(STEPS_PER_VALUE * len(variable.values))
-            return variable == self._variable(right)
+            other = self._variable(right)
+            if variable._positions.keys().isdisjoint(other.values):
+                self.source.warn(f"{variable.name!r} and {other.name!r} share no value", left.line)
+            return variable == other
         return variable == self._value_of(variable, [right])
 
     def _member(self, left: Operand, right: Operand) -> Constraint:
@@ -200,6 +209,8 @@ class _Reader(infix.Meaning):
             raise InputError(
                 f"expected a value, not {shown(text)}; put such a one in double quotes"
             )
+        if re.fullmatch(rf"{NUMBER}\.\.+{NUMBER}", text):
+            raise InputError(f"{text} is no range of whole numbers; list its values")
         return {"true": True, "false": False}.get(text.lower(), self._plain(item[0]))
 
     def _value_of(self, variable: Variable, item: Sequence[Token]) -> Value:

@@ -156,3 +156,20 @@ def test_convert_names_what_a_format_cannot_hold():
 def test_a_short_file_cannot_expand_without_end(read):
     with pytest.raises(InputError, match=r"model:6: .* over the limit of 20,"):
         read("".join(f"a{at} in 1..999999\n" for at in range(45)))
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("doors = 2 or 1", "model:3: 1 stands alone and means true"),
+        ("doors != trim", "model:3: 'doors' and 'trim' share no value"),
+    ],
+)
+def test_a_rule_that_always_holds_by_a_slip_gets_a_warning(read, rule, message):
+    with pytest.warns(kcframe.KcframeWarning, match=message):
+        assert len(rows(read(f"doors in 1..3\ntrim in {{a, b}}\n{rule}"))) == 6
+
+
+def test_a_range_of_decimals_is_not_taken_for_a_name(read):
+    with pytest.raises(kcframe.InputError, match=r"model:1: 1\.5\.\.2\.5 is no range"):
+        read("litres in {1.5..2.5}")
