@@ -12,7 +12,7 @@ from typing import cast
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.tokens import check_size, integer, number, shown
+from kcframe._formats.readers.tokens import check_size, integer, number, shown, spend
 from kcframe._lazy import decimal, fractions
 from kcframe._model.assembly import (
     add_rule,
@@ -26,6 +26,7 @@ from kcframe._model.values import Exact
 
 _REFUSED = {"x": "XOR clauses", "a": "quantifiers", "e": "quantifiers", "h": "MaxSAT clauses"}
 _WORDED_LINE = re.compile(r"\n([^\S\n]*+[^-+0-9\s].*)")
+_STEPS_PER_BIT = 50
 _TASKS = ("mc", "wmc", "pmc", "pwmc", "wpmc")
 _NUMERAL = re.compile(r"[-+]?[0-9.]+([eE][-+]?[0-9]+)?")
 _UNKNOWN_DIRECTIVE = re.compile(r"t [-\w]+|[pP] [-\w]+( [-+.0-9]\S*)+")
@@ -181,7 +182,9 @@ class _Reader:
         elif [each.upper() for each in words[:3]] == ["MUST", "MULTIPLY", "BY"]:
             if len(words) < 4 or words[4:] not in ([], ["0"]):
                 raise InputError("expected 'c MUST MULTIPLY BY FACTOR 0'")
-            self._factor *= _factor(words[3])
+            factor = _factor(words[3])
+            spend(_STEPS_PER_BIT * factor.numerator.bit_length())
+            self._factor *= factor
         elif words[0] == "t" and words[1].lower() in _TASKS:
             self._task = words[1].lower()
         elif words[0] == "weights" and len(words) % 2 and all(map(_NUMERAL.fullmatch, words[1:])):

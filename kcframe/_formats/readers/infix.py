@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.tokens import shown
+from kcframe._formats.readers.tokens import STEPS_PER_VALUE, shown, spend
 from kcframe._lazy import fractions
 from kcframe._model.logic import Constraint, Literal, all_of, any_of
 from kcframe._model.sums import Expression, as_expression, total
@@ -149,6 +149,10 @@ def items(tokens: Sequence[Token]) -> list[list[Token]]:
     return [item for item in found if item]
 
 
+def _size(expression: Expression) -> int:
+    return sum(map(len, expression.terms.values()))
+
+
 class Meaning:
     """Turns expressions into constraints. A format says what its tokens stand for."""
 
@@ -211,6 +215,7 @@ class Meaning:
             sides = zip(operators, pairwise(operands), strict=True)
             return all_of([self.compared(each, *pair) for each, pair in sides])
         first, *others = map(self.amount, operands)
+        spend(_size(first) + sum(map(_size, others)))
         if operator == "minus":
             return -first
         signed = list(zip(operators, others, strict=True))
@@ -222,6 +227,7 @@ class Meaning:
             if sign == "/" and not factor.constant:
                 raise InputError("a division by 0")
             first, factor = (factor, first) if factor.terms else (first, factor)
+            spend(STEPS_PER_VALUE * _size(first))
             first *= factor.constant if sign == "*" else 1 / fractions.Fraction(factor.constant)
         return first
 

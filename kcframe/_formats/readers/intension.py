@@ -26,6 +26,8 @@ from kcframe._model.table import Table
 from kcframe._model.variable import Variable
 
 MAX_COMBINATIONS = 5_000_000
+STEPS_PER_LISTING = 30
+"""What it costs to list an expression at all, however few its combinations."""
 
 _FEW_COMBINATIONS = 5000
 
@@ -226,7 +228,7 @@ def outcomes(term: Term, variables: Sequence[Variable]) -> Iterator[tuple[tuple[
             "an expression that is not a separable sum is listed in full, and this one is over "
             f"the limit of {MAX_COMBINATIONS:,} combinations"
         )
-    spend(_combinations(variables) * size_of(term))
+    spend(STEPS_PER_LISTING + _combinations(variables) * size_of(term))
     evaluate = evaluator(term, variables)
     for values in product(*(variable.values for variable in variables)):
         try:

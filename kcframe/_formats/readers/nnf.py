@@ -8,19 +8,27 @@ from collections.abc import Container, Iterable, Iterator
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._errors import InputError
 from kcframe._files.source import Source
-from kcframe._formats.readers.tokens import check_size, integer
+from kcframe._formats.readers.tokens import check_size, integer, spend
 from kcframe._model.problem import Problem
 from kcframe._queries.compiled import Compiled
 from kcframe._queries.results import Statistics
 
 # Determinism is too costly to prove, so this many random solutions are checked to count once.
 _SPOT_CHECKS = 16
+_MOST_VALUES_CHECKED = 1_000_000
+_STEPS_PER_VARIABLE = 15
 
 
 def _records(source: Source) -> Iterator[tuple[int, list[str]]]:
     for line, words in enumerate(map(str.split, source.text.split("\n")), start=1):
         if words and words[0] != "c":
             yield line, words
+
+
+def _builder(variables: int) -> CircuitBuilder:
+    check_size(variables)
+    spend(_STEPS_PER_VARIABLE * variables)
+    return CircuitBuilder([2] * variables)
 
 
 def _literal(builder: CircuitBuilder, literal: int, variables: int) -> int:
@@ -44,8 +52,7 @@ def read_c2d(source: Source) -> Compiled:
         if len(header) != 4 or header[0] != "nnf" or not header[3].isdigit():
             raise InputError("expected the header 'nnf NODES EDGES VARIABLES'")
         nodes, _, variables = map(integer, header[1:])
-        check_size(variables)
-        builder = CircuitBuilder([2] * variables)
+        builder = _builder(variables)
         for line, (kind, *words) in records:  # noqa: B007 (the handler reads `line`)
             numbers = list(map(integer, words))[kind == "O" :]
             if kind == "L" and len(numbers) == 1:
@@ -89,7 +96,7 @@ def read_d4(source: Source) -> Compiled:
                 arcs.setdefault(numbers[0], []).append((numbers[1], numbers[2:-1]))
         used = (abs(each) for out in arcs.values() for _, literals in out for each in literals)
         variables = _variable_count(source, used, "d4 files omit unused variables")
-        builder = CircuitBuilder([2] * variables)
+        builder = _builder(variables)
         made: dict[int, int] = {}
         ordered = _children_first(kinds, arcs)
         _check_whole(source, kinds, arcs, set(ordered))
@@ -121,8 +128,7 @@ def read_sdd(source: Source) -> Compiled:
         if (variables := source.options.variable_count or _variables_in_vtree(source)) is None:
             used = (abs(integer(words[-1])) for _, words in records if words[0] == "L")
             variables = _variable_count(source, used, "no .vtree of the same name lies beside it")
-        check_size(variables)
-        builder = CircuitBuilder([2] * variables)
+        builder = _builder(variables)
         for line, (kind, *words) in records:  # noqa: B007 (the handler reads `line`)
             numbers = list(map(integer, words))
             size = {"F": 1, "T": 1, "L": 3, "D": 3 + 2 * sum(numbers[2:3])}.get(kind)
@@ -164,7 +170,6 @@ def _variable_count(source: Source, used: Iterable[int], why_unknown: str) -> in
     if (variables := source.options.variable_count) is None:
         variables = max(used, default=0)
         source.warn(f"{why_unknown}; taking {variables}, or give --variable-count")
-    check_size(variables)
     return variables
 
 
@@ -214,8 +219,9 @@ def _compiled(
     met = [label for label, _ in draft if label >= 0]
     circuit = builder.finish(root, list(dict.fromkeys([*met, *range(variables)])))
     compiled = Compiled(problem, circuit, Statistics(backend=name))
+    checks = min(_SPOT_CHECKS, 1 + _MOST_VALUES_CHECKED // (variables + 1))
     try:
-        solutions = compiled.sample(_SPOT_CHECKS, seed=0) if compiled.is_consistent() else []
+        solutions = compiled.sample(checks, seed=0) if compiled.is_consistent() else []
     except ValueError as error:
         raise source.error(f"this is no d-DNNF: {error}") from None
     if any(compiled.count(solution) != 1 for solution in solutions):

@@ -58,6 +58,7 @@ def test_oddities_with_a_clear_meaning_warn(read, text, warning, count):
         ("p cnf 2 1\nx1 2 0\n", "model:2: XOR clauses are not supported"),
         ("p cnf 2 0\ne 1 0\n", "model:2: quantifiers are not supported"),
         ("p cnf 99999999999 0\n", "over the limit of 5,000,000 variables"),
+        ("p cnf 1 0\nc MUST MULTIPLY BY 2**4000000 0\n", "model:2: .* over the limit"),
         ("p cnf 1 0\nc p weight 1 2 0\n", "model:2: -1 needs a weight too"),
         ("p cnf 1 0\nc p weight 1 1e999999999 0\n", "model:2: expected a number"),
         ("p cnf 1 0\nc p weight 1 .5 0\nc p weight 1 .6 0\n", "model:3: 1 already has another"),

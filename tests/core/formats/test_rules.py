@@ -156,6 +156,8 @@ def test_convert_names_what_a_format_cannot_hold():
 def test_a_short_file_cannot_expand_without_end(read):
     with pytest.raises(InputError, match=r"model:6: .* over the limit of 20,"):
         read("".join(f"a{at} in 1..999999\n" for at in range(45)))
+    with pytest.raises(InputError, match=r"model:2: .* over the limit of 20,"):
+        read("a in 1..99999\na" + " * 3" * 200 + " > 0")
 
 
 @pytest.mark.parametrize(

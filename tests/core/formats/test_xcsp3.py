@@ -219,6 +219,8 @@ def test_objectives_become_costs(read):
         (instance("", '<var id="a">0 1</var><var id="b" as="a">2</var>'), "and a domain of its own"),
         (instance("", '<array id="a" size="[2]"><domain for="a[]">0</domain><domain for="a[1]">1</domain></array>'), r"a\[1\] already has another domain"),
         (instance("", FOUR + '<array id="a" size="[2]"><domain for="x[0]">0</domain></array>'), "is not in the array 'a'"),
+        (instance(tag("nValues", list="a[]", condition="(le,5)"), '<array id="a" size="[60000]">0..9</array>'), "over the limit"),
+        (instance("", '<array id="a" size="[20000]">0..9</array>', '<objectives><minimize type="lex">a[]</minimize></objectives>'), "over the limit"),
         (instance(intension("sqrt(x[0])")), "model:3: the function 'sqrt' is not supported"),
         (instance(intension("eq(x[0],1")), "incomplete"),
         (instance(intension("eq(x[9],1)")), r"unknown variable 'x\[9\]'"),

@@ -10,7 +10,13 @@ from itertools import combinations, product
 
 from kcframe._errors import InputError
 from kcframe._formats.readers.functional import Call, Term, call, size_of, variables_in
-from kcframe._formats.readers.intension import MAX_COMBINATIONS, all_equal, cases, constraint_of
+from kcframe._formats.readers.intension import (
+    MAX_COMBINATIONS,
+    STEPS_PER_LISTING,
+    all_equal,
+    cases,
+    constraint_of,
+)
 from kcframe._formats.readers.markup import Element
 from kcframe._formats.readers.tokens import foresee, integer, integers, shown, spend
 from kcframe._formats.readers.tuples import TupleReader
@@ -238,7 +244,8 @@ def _tally(terms: Sequence[Term], values: Sequence[Term]) -> Call:
 
 def distinct_values(terms: Sequence[Term], exempt: Sequence[Value] = ()) -> Call:
     takers: dict[Value, list[Term]] = {}
-    foresee(sum(len(v.values) ** 2 for term in terms for v in variables_in(term)))
+    sizes = (len(each.values) for term in terms for each in variables_in(term))
+    foresee(sum(size * (STEPS_PER_LISTING + size) for size in sizes))
     for term in terms:
         for value in term.values if isinstance(term, Variable) else cases(term):
             takers.setdefault(value, []).append(call("eq", term, value))

@@ -9,6 +9,7 @@ from kcframe._files.source import Source
 from kcframe._formats.readers.functional import Call, Term, call, is_symbolic, variables_in
 from kcframe._formats.readers.intension import cases, is_partial, outcomes, separable
 from kcframe._formats.readers.markup import Element, at
+from kcframe._formats.readers.tokens import spend
 from kcframe._formats.readers.xcsp3.constraints import Translator, distinct_values
 from kcframe._formats.readers.xcsp3.names import NOTES, Names
 from kcframe._formats.readers.xcsp3.parts import holds, list_in, numbers_of, paired
@@ -61,6 +62,7 @@ def _of_list(kind: str, objective: Element, names: Names) -> Term:
     # Each place outweighs all later ones together, as a number's digits do.
     digits, unit = [], 1
     for term in reversed(terms):
+        spend(len(numbers_of(term)) * (unit.bit_length() // 64))
         digits.append(call("mul", unit, term))
         unit *= max(numbers_of(term), default=0) - min(numbers_of(term), default=0) + 1
     return call("add", 0, *digits)
