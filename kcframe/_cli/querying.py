@@ -301,6 +301,8 @@ def _explain(request: Request) -> Answer:
 
         rules = rules_behind(model, explanation.conflict) or []
         lines += [*["because of:"] * bool(rules), *(f"  {each}" for each in rules)]
+    elif not explanation.consistent:
+        lines.append("a compiled model knows the rules behind that only with --keep-rules")
     data = {"consistent": explanation.consistent, "conflict": conflict, "relaxation": relaxation}
     return Answer(
         data | {"rules": [each.as_json() for each in rules] if has_rules else None}, lines

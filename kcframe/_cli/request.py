@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import cached_property, partial
@@ -18,6 +19,7 @@ from kcframe._compiling.choosing.compile import TO_TRY, compile_projection, comp
 from kcframe._compiling.choosing.counting import totals
 from kcframe._compiling.choosing.searching import first_answer
 from kcframe._compiling.choosing.unheeded import warn_of_idle_options
+from kcframe._errors import KcframeWarning
 from kcframe._files.writing import write_atomically
 from kcframe._formats.load import load
 from kcframe._model.logic import Constraint
@@ -55,7 +57,11 @@ class Request:
     def loaded(self, *paths: str) -> Problem | Compiled:
         names = "format", "encoding", "cost_attribute", "variable_count", "costs", "weights"
         given: dict[str, Any] = {name: self.flags.get(name) for name in names}
-        return load(*paths, **given)
+        model = load(*paths, **given)
+        if given["variable_count"] not in (None, own := len(model.variables)):
+            message = f"--variable-count has no effect: the model says that it has {own}"
+            warnings.warn(message, KcframeWarning, stacklevel=1)
+        return model
 
     @cached_property
     def _as_read(self) -> tuple[Problem | Compiled, dict[str, Choice | Constraint]]:

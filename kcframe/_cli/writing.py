@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+import warnings
 
 from kcframe._cli import trace
 from kcframe._cli.flags import COSTS, WEIGHTS, Flag
 from kcframe._cli.request import Request, model_command
 from kcframe._compiling.choosing.checks import completed
 from kcframe._compiling.choosing.compile import RULES_AND_PROJECTION, keeping_rules
-from kcframe._errors import InputError, UnsupportedError
+from kcframe._errors import InputError, KcframeWarning, UnsupportedError
 from kcframe._files.writing import check_writable
 from kcframe._model.services import services
 from kcframe._plugins.offers import Answer
@@ -85,7 +86,11 @@ def _compile(request: Request) -> Answer:
     answer = Answer(data, [f"{key.replace('_', ' ')}: {word}" for key, word in words.items()])
     if output:
         from kcframe._formats.saved import serialised
+        from kcframe._formats.writers.export import promises_another_format
 
+        if promises_another_format(output):
+            message = f"{output} gets the format .kcd; `export` and `convert` write the others"
+            warnings.warn(message, KcframeWarning, stacklevel=1)
         answer.files[output] = serialised(compiled)
     if table:
         answer.files[table] = trace.as_csv(statistics.trace)

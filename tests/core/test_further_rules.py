@@ -69,6 +69,7 @@ def test_a_saved_model_keeps_its_rules_if_asked():
     )
     answer("compile", RULES, "-o", "bare.kcd")
     assert answer("explain", "bare.kcd", *conflict)["rules"] is None
+    assert "only with --keep-rules" in run("explain", "bare.kcd", *conflict).stdout
     with pytest.raises(UnsupportedError, match="keep_rules"):
         kcframe.rules_behind(kcframe.load("bare.kcd"))
 

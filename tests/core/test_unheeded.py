@@ -54,3 +54,8 @@ def test_a_node_budget_stops_every_backend(backend, techniques):
     assert compile_with(chain(30)[0], settings).count() == chain(30)[1]
     with pytest.raises(kcframe.LimitError, match="budget of 2,000 nodes"):
         compile_with(random_cnf(0, 120, 240), settings)
+
+
+def test_a_variable_count_for_a_file_that_has_its_own(write):
+    finished = run("count", write("m.cnf", "p cnf 2 0\n"), "--variable-count", 9)
+    assert finished.stdout == "4\n" and "--variable-count has no effect" in finished.stderr

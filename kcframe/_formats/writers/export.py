@@ -42,6 +42,12 @@ def format_for(path: str | None, named: str | None) -> str:
     return named or endings.get(ending, "nnf")
 
 
+def promises_another_format(path: str) -> bool:
+    """Than that of a saved model."""
+    ending = os.path.splitext(path)[1].lower()
+    return ending != ".kcd" and ending in (*_ENDINGS, *_OTHER_FORMATS)
+
+
 def exported(compiled: Compiled, format: str) -> str:
     for writer in registry().all(Writer) if format not in _ENDINGS.values() else ():
         if f".{format}" in writer.endings:

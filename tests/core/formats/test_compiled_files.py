@@ -191,3 +191,14 @@ def test_only_small_diagrams_draw_themselves_in_a_notebook():
     assert "<svg" in kcframe.compile(problem)._repr_svg_()
     assert "<svg" in kcframe.Manager(problem).build(problem)._repr_svg_()
     assert kcframe.compile(chain(200)[0])._repr_svg_() is None
+
+
+def test_the_variables_that_a_short_nnf_declares_are_charged(read):
+    with pytest.raises(kcframe.InputError, match=r"model:1: .* over the limit"):
+        read("nnf 1 0 4000000\nL 1\n")
+
+
+def test_a_saved_model_under_another_format_s_ending_gets_a_warning(write):
+    model = write("m.cnf", "p cnf 2 1\n1 2 0\n")
+    assert "m.nnf gets the format .kcd" in run("compile", model, "-o", "m.nnf").stderr
+    assert not run("compile", model, "-o", "m.model").stderr
