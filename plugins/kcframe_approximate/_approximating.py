@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from numbers import Integral
@@ -25,7 +25,7 @@ from kcframe_approximate._deadline import Deadline
 from kcframe_approximate._diagrams import Budget, approximate_with, knowing_nothing
 from kcframe_approximate._findings import Findings
 from kcframe_approximate._hashing import why_not_hashing
-from kcframe_approximate._rejection import by_rejection
+from kcframe_approximate._particles import by_particles
 from kcframe_approximate._searches import DEFAULT_SECONDS, Searches, Wish, has_negative_weights
 
 # Most of the time is for the searches, unless the diagrams must also bound a cost.
@@ -100,6 +100,8 @@ def with_searches(
         if budget.seconds is None and seconds_left() == math.inf:
             found = approximate_with(problem, [], budget, settings)
             findings = Findings() if found.exact else searches.findings()
+            # The diagrams took what time they needed, which must not come off the next search's.
+            deadline = _deadline_for(wish)
         else:
             share = _SHARE_FOR_DIAGRAMS if tightens and not problem.has_costs else 0.8
             budget = budget._replace(seconds=max(0, share * deadline.left))
@@ -109,7 +111,7 @@ def with_searches(
         bounding = wish._replace(estimator="sampling", seconds=wish.seconds / 20)
         with Searches(problem, False, settings, bounding, deadline) as searches:
             counted = searches.findings()
-    found._found = _completed(found, findings, settings, wish)
+    found._found = _completed(found, findings)
     if tightens:
         found._count_bounds = counted.lower or int(bool(findings.lower)), counted.upper
     return found
@@ -140,28 +142,26 @@ def _in_time(
 
 
 def _afterwards(settings: Settings, wish: Wish, found: Approximation) -> Findings:
-    findings = Findings()
-    if not found.exact and found._base is None and found._constraints is not None:
-        with suppress(UnsupportedError):
-            problem = found.problem.with_constraints(found._constraints)
-            deadline = _deadline_for(wish)
-            with Searches(problem, problem.has_weights, settings, wish, deadline) as searches:
-                findings = searches.findings()
-    return _completed(found, findings, settings, wish)
+    findings, problem, deadline = Findings(), found.problem, _deadline_for(wish)
+    if found.exact or found._constraints is None:
+        return _completed(found, findings)
+    if found._base is None:
+        problem = problem.with_constraints(found._constraints)
+        with Searches(problem, problem.has_weights, settings, wish, deadline) as searches:
+            findings = searches.findings()
+    elif wish.may_sample and not has_negative_weights(problem):
+        asking = replace(settings, asked="weight" if problem.has_weights else "count")
+        findings = Findings(estimate=by_particles(found, asking, wish.seconds, deadline))
+    return _completed(found, findings)
 
 
-def _completed(
-    found: Approximation, findings: Findings, settings: Settings, wish: Wish
-) -> Findings:
+def _completed(found: Approximation, findings: Findings) -> Findings:
     """With what the diagrams add."""
     problem = found.problem
     if found.exact:
         return Findings.exactly(found.weighted_count() if problem.has_weights else found.count())
     if findings.is_exact or has_negative_weights(problem):
         return findings
-    if findings.upper is None and wish.estimator in ("auto", "sampling") and found.is_refinable:
-        rules = found._constraints or ()
-        findings = Findings(estimate=by_rejection(found.relaxed, found._base, rules, settings.seed))
     if not problem.has_weights:
         return findings.within(found.lower, found.upper)
     if findings.upper is None and problem.projection is None:

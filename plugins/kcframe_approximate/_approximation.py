@@ -112,7 +112,7 @@ class Approximation(Compiled):
 
     @property
     def estimate_method(self) -> str | None:
-        """One of "exact", "search", "hashing", "sampling" and "rejection"."""
+        """One of "exact", "search", "hashing", "sampling" and "particles"."""
         return self._estimate and self._estimate.method
 
     @property

@@ -38,6 +38,10 @@ class Findings(NamedTuple):
     def is_exact(self) -> bool:
         return self.lower is not None and self.lower == self.upper
 
+    def is_within_factor(self, factor: Exact) -> bool:
+        """Whether it has an estimate whose interval is so narrow."""
+        return bool(self.estimate and self.estimate.high <= self.estimate.low * factor)
+
     def within(self, lower: Exact | None, upper: Exact | None) -> Findings:
         """With these further bounds. The estimate moves inside them."""
         low = max((Fraction(e) for e in (self.lower, lower) if e is not None), default=None)

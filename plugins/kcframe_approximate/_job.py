@@ -16,7 +16,7 @@ from kcframe import (
 from kcframe.plugin import Circuit, Settings
 from kcframe_approximate._approximation import Approximation, Guarantee, Subset, Superset, plain
 from kcframe_approximate._deadline import Deadline
-from kcframe_approximate._kernel import DiagramRule, SumRule, Workpiece
+from kcframe_approximate._kernel import DiagramRule, Rule, SumRule, Workpiece
 from kcframe_approximate._layout import Layout, ordered_manager
 from kcframe_approximate._relaxing import Relaxer
 from kcframe_approximate._restricting import Restrictor
@@ -115,13 +115,18 @@ class Job:
     def relaxed(self) -> tuple[Layout, Workpiece]:
         return self._layout, self._diagram
 
+    @property
+    def open_rules(self) -> list[Rule] | None:
+        """Those that the diagram may violate; None if there was no time to make them all."""
+        return [part.rule for part in self._parts if not part.holds] if self._complete else None
+
     def enclose(self, *, completes: bool) -> Approximation:
         """Adds the restricted side. If it `completes`, an exact diagram that fits replaces both."""
         layout, deadline, relaxed = self._layout, self._deadline, self._diagram
-        rules = [part.rule for part in self._parts if not part.holds]
-        if relaxed.empty or (self._complete and not rules):
+        rules = self.open_rules
+        if relaxed.empty or rules == []:
             return self._exact(relaxed)
-        if not self._complete:
+        if rules is None:
             return self._result([], [])
         # Short of the exact diagram and of a budget, the restricted one gets the other's size.
         size = self._max_nodes if completes or self._max_nodes < math.inf else relaxed.nodes

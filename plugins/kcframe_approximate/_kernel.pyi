@@ -78,6 +78,22 @@ class Workpiece:
         self, rules: Sequence[Rule], seed: int, work: float, seconds: float, /
     ) -> list[int] | None: ...
 
+class Particles:
+    """Weights and results are natural logarithms."""
+
+    ceiling: float
+    bytes_each: int
+    work: int
+    def __init__(
+        self,
+        within: Workpiece,
+        rules: Sequence[Rule],
+        weights: Sequence[Sequence[float]],
+        seed: int,
+        /,
+    ) -> None: ...
+    def run(self, most: int, seconds: float, /) -> float: ...
+
 class HardTestError(Exception): ...
 
 class Walks:

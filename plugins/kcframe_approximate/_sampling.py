@@ -6,10 +6,9 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from statistics import NormalDist, fmean, pvariance
-from typing import NamedTuple
 
 from kcframe.plugin import SearchTask
+from kcframe_approximate._averaging import Mean, combined, mean_of
 from kcframe_approximate._deadline import Deadline
 from kcframe_approximate._findings import (
     CONFIDENCE,
@@ -27,19 +26,7 @@ _SUPPORT_SHARE = 0.1
 _LEARNING_SHARE = 0.25
 _FLOOR_IN_LEARNING, _FLOOR = 0.02, 0.005
 _FIRST_LOOK = 400
-# With fewer walks that carry weight, their spread says little about the ones not seen.
-_FEW_WALKS = 30
 _CLOSE_ENOUGH = 1.05
-# The weights are skewed, so the normal quantile alone would hold the truth too seldom.
-_QUANTILE = 1.25 * NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-
-
-class _Mean(NamedTuple):
-    """Logarithms of the estimate, and of how far below and above it the interval ends."""
-
-    centre: float
-    below: float
-    above: float
 
 
 def sampled(task: SearchTask, weighs: bool, seed: int, work: int, deadline: Deadline) -> Findings:
@@ -59,14 +46,14 @@ def sampled(task: SearchTask, weighs: bool, seed: int, work: int, deadline: Dead
     with suppress(HardTestError):
         easy, next_look = walks.begin(), _FIRST_LOOK
         if not walks.hard_parts:
-            lower, upper, means = easy, easy, list[_Mean]()
+            lower, upper, means = easy, easy, list[Mean]()
         while walks.hard_parts and walks.work < work and deadline.left > 0:
             learns = walks.work < _LEARNING_SHARE * work and len(rounds) < _FIRST_LOOK // 4
             floor = _FLOOR_IN_LEARNING if learns else _FLOOR
             rounds.append([walks.walk(part, floor) for part in range(walks.hard_parts)])
             if len(rounds) == next_look:
                 next_look *= 2
-                if _combined(_means(rounds)).above < math.log(_CLOSE_ENOUGH):
+                if combined(_means(rounds)).above < math.log(_CLOSE_ENOUGH):
                     break
     if rounds:
         parts, means = list(zip(*rounds, strict=True)), _means(rounds)
@@ -77,14 +64,10 @@ def sampled(task: SearchTask, weighs: bool, seed: int, work: int, deadline: Dead
         return Findings(*bounds)
     if not means:
         return Findings(*bounds, Estimate(exponential(easy), *bounds, 1.0, "search", True))
-    centre, below, above = _combined(means)
+    centre, below, above = combined(means)
     ends = (min(upper, easy + centre + each) for each in (0, -below, above))
     value, low, high = map(exponential, ends)
     return Findings(*bounds, Estimate(value, low, high, CONFIDENCE, "sampling", False))
-
-
-def is_narrow(found: Findings) -> bool:
-    return bool(found.estimate and found.estimate.high <= found.estimate.low * Fraction(3, 2))
 
 
 def _outward(power: float, direction: int) -> Fraction:
@@ -94,33 +77,6 @@ def _outward(power: float, direction: int) -> Fraction:
     return rounded(exponential(power + direction * 1e-9 * (100 + abs(power))), direction)
 
 
-def _means(rounds: Sequence[Sequence[tuple[float, float, float]]]) -> list[_Mean]:
+def _means(rounds: Sequence[Sequence[tuple[float, float, float]]]) -> list[Mean]:
     counted = rounds[int(len(rounds) * _LEARNING_SHARE) :]
-    return [_mean([each[0] for each in part]) for part in zip(*counted, strict=True)]
-
-
-def _mean(powers: Sequence[float]) -> _Mean:
-    top, count = max(powers), len(powers)
-    weights = [math.exp(each - top) for each in powers]
-    centre = top + math.log(fmean(weights))
-    carrying = sum(weights) ** 2 / sum(each * each for each in weights)
-    # The last term stands for a kind of walk so rare that none was drawn.
-    reach = _QUANTILE * math.sqrt(max(0, 1 / carrying - 1 / count)) + 1 / count
-    if carrying >= _FEW_WALKS:
-        return _Mean(centre, reach, reach)
-    # Markov's inequality bounds an overestimate. For the other side, the weights are taken to be
-    # log-normal, with the spread of the heavier half.
-    markov = math.log(2 / (1 - CONFIDENCE))
-    heavier = sorted(powers)[count // 2 :]
-    if len(heavier) < 3:
-        return _Mean(centre, markov, math.inf)
-    variance = pvariance(heavier, heavier[0])
-    error = math.sqrt(variance / count + variance**2 / (2 * (count - 1)))
-    above = heavier[0] + variance / 2 + _QUANTILE * error - centre
-    return _Mean(centre, min(markov, 2 * reach), max(2 * reach, above))
-
-
-def _combined(means: Sequence[_Mean]) -> _Mean:
-    """The parts are independent, so their errors add up as squares."""
-    centres, below, above = zip(*means, strict=True)
-    return _Mean(sum(centres), math.hypot(*below), math.hypot(*above))
+    return [mean_of([each[0] for each in part]) for part in zip(*counted, strict=True)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -12,17 +13,21 @@ from typing import NamedTuple
 from kcframe import Compiled, KcframeError, Problem
 from kcframe.plugin import (
     Background,
+    Clause,
     Counted,
+    Literal,
     SearchTask,
     Settings,
     Technique,
     compile_with,
+    flat_clauses,
     offers,
 )
 from kcframe_approximate._deadline import Deadline
 from kcframe_approximate._findings import Estimate, Findings, rounded
 from kcframe_approximate._hashing import hashed, why_not_hashing
-from kcframe_approximate._sampling import is_narrow, sampled
+from kcframe_approximate._particles import by_particles
+from kcframe_approximate._sampling import sampled
 
 DEFAULT_SECONDS = 5.0
 
@@ -30,6 +35,8 @@ DEFAULT_SECONDS = 5.0
 _WORK_PER_SECOND = 25_000_000
 _MOST_HASHED_VARIABLES = 3000
 _LOOK_SECONDS = 0.02
+_NARROW, _TOLERABLE = Fraction(3, 2), 10
+_SHARE_BEFORE_PARTICLES = 0.5
 
 
 class Wish(NamedTuple):
@@ -38,6 +45,10 @@ class Wish(NamedTuple):
     estimator: str = "auto"
     exact: bool = True
     seconds: float = DEFAULT_SECONDS
+
+    @property
+    def may_sample(self) -> bool:
+        return self.estimator in ("auto", "sampling")
 
 
 class Searches(ExitStack):
@@ -60,15 +71,28 @@ class Searches(ExitStack):
         self._estimating: Background[Findings] | None = None
         self._counting = partial(_counted, problem, settings) if wish.exact else None
         self._memory = memory
+        self._particles: Background[Estimate | None] | None = None
+        self._sending: Callable[[], Estimate | None] | None = None
+        self._patience = deadline.share(_SHARE_BEFORE_PARTICLES)
         if wish.estimator != "none" and not (weighs and has_negative_weights(problem)):
-            work = partial(_estimated, problem, settings, wish, deadline.share(0.93))
+            in_time = deadline.share(0.93)
+            work = partial(_estimated, problem, settings, wish, in_time)
             self._estimating = self.enter_context(Background(work, memory))
+            if wish.may_sample and problem.projection is None:
+                self._sending = partial(by_particles, problem, settings, wish.seconds, in_time)
         if settings.usable_threads > 1:
             self._start_counting()
+        # On clauses the walks seldom need help, and the cores are better spent on the count.
+        if not all(isinstance(each, Clause | Literal) for each in flat_clauses(problem)[1]):
+            self._start_particles()
 
     def _start_counting(self) -> None:
         if self._counting and not self._exact:
             self._exact = self.enter_context(Background(self._counting, self._memory))
+
+    def _start_particles(self) -> None:
+        if self._sending and not self._particles:
+            self._particles = self.enter_context(Background(self._sending, self._memory))
 
     def findings(self) -> Findings:
         """Waits until the count is exact, or all have ended, or the deadline."""
@@ -76,13 +100,29 @@ class Searches(ExitStack):
         while True:
             if self._estimating:
                 found = self._estimating.result(_LOOK_SECONDS) or found
-            if not self._estimating or self._estimating.is_over:
+            if has_walked := not self._estimating or self._estimating.is_over:
                 self._start_counting()
             if self._exact and (exact := self._exact.result(_LOOK_SECONDS)):
                 return exact
-            are_over = all(each.is_over for each in (self._estimating, self._exact) if each)
+            best, are_over = found, has_walked and (not self._exact or self._exact.is_over)
+            if not found.is_within_factor(_TOLERABLE):
+                if (has_walked or self._patience.left <= 0) and self._deadline.left > 0:
+                    self._start_particles()
+                if self._particles:
+                    best = _with_the_better(found, self._particles.result(_LOOK_SECONDS))
+                    are_over &= self._particles.is_over
             if found.is_exact or are_over or self._deadline.left <= 0:
-                return found
+                return best
+
+
+def _with_the_better(walked: Findings, other: Estimate | None) -> Findings:
+    """Both tend to miss below, if at all, so a narrower interval must not lie under the other."""
+    own = walked.estimate
+    if other is None or other.high < (walked.lower or 0):
+        return walked
+    if own and (other.value < own.low or other.high * own.low >= own.high * other.low):
+        return walked
+    return walked._replace(estimate=other).within(None, None)
 
 
 def has_negative_weights(problem: Problem) -> bool:
@@ -130,7 +170,7 @@ def _estimated(problem: Problem, settings: Settings, wish: Wish, deadline: Deadl
         effort = int(wish.seconds * _WORK_PER_SECOND) // (10 if insists else 1)
         found = sampled(task, weighs, settings.seed, effort, deadline)
         found = found._replace(estimate=None) if insists else found
-        if hashing and not is_narrow(found):
+        if hashing and not found.is_within_factor(_NARROW):
             with suppress(KcframeError):
                 found = found._replace(estimate=hashing.result(deadline.left) or found.estimate)
     return _scaled(found, factor, whole=not weighs)

@@ -9,8 +9,9 @@ import pytest
 import kcframe
 from kcframe.plugin import SearchTask, Settings
 from kcframe.testing import brute_force, random_problem
-from kcframe_approximate import approximate
+from kcframe_approximate import _particles, approximate
 from kcframe_approximate._deadline import Deadline
+from kcframe_approximate._particles import by_particles
 from kcframe_approximate._sampling import sampled
 from support import BICYCLE, CORPUS, answer, expected, needs_corpus, random_cnf, refusal, run
 
@@ -106,13 +107,62 @@ def test_hashing_gives_a_proven_interval(write):
     assert "no weights" in refusal("approximate", weighted, "--estimator", "hashing")
 
 
-def test_a_compiled_base_is_estimated_by_rejection():
+def test_a_compiled_base_is_estimated_by_particles():
     problem = kcframe.load(BICYCLE)
     light = problem["gears"] + problem["tyre_mm"] <= 45
     found = approximate(kcframe.compile(problem), [light], max_nodes=12)
     problem.add(light)
-    assert found.estimate_method == "rejection"
+    assert found.estimate_method == "particles"
     assert found.estimate_low <= kcframe.count(problem) <= found.estimate_high < found.upper
+
+
+def sent(problem, seed, seconds):
+    settings = Settings(seed=seed, asked="weight" if problem.has_weights else "count")
+    return by_particles(problem, settings, seconds, Deadline(math.inf))
+
+
+def test_enough_particles_agree_with_brute_force():
+    for seed in (each for each in range(300) if each % 4 < 2):
+        problem = varied(random_problem(seed), seed)
+        weights = problem.weights
+        truth = sum(
+            math.prod(weights[v.index][v.position(each[v.name])] for v in problem.variables)
+            if weights
+            else 1
+            for each in brute_force(problem)
+        )
+        found = sent(problem, seed, 10)
+        assert found.value == pytest.approx(truth, rel=1e-3) if truth else found is None
+
+
+def test_few_particles_are_right_on_average(monkeypatch):
+    monkeypatch.setattr(_particles, "_MOST_PARTICLES", 4)
+    monkeypatch.setattr(_particles, "_MOST_RUNS", 5000)
+    for seed in 0, 4, 5, 8, 13, 17:
+        problem = varied(random_cnf(seed, 14, 24), seed)
+        truth = kcframe.count(problem, weighted=problem.has_weights)
+        found = sent(problem, seed, 10)
+        assert found.value == pytest.approx(truth, rel=0.1) and found.low < found.high
+
+
+def latin_squares(size):
+    problem = kcframe.Problem()
+    cells = [[problem.variable(f"{i} {j}", range(size)) for j in range(size)] for i in range(size)]
+    problem.add(*map(kcframe.AllDifferent, (*cells, *zip(*cells, strict=True))))
+    return problem
+
+
+def test_the_particles_intervals_hold_the_truth():
+    found = [sent(latin_squares(6), seed, 0.03) for seed in range(20)]
+    assert sum(each.low <= 812_851_200 <= each.high < 3 * each.low for each in found) >= 18
+    assert len(set(found)) > 10 and found[3] == sent(latin_squares(6), 3, 0.03)
+
+
+@pytest.mark.slow
+def test_particles_stand_in_where_the_walks_say_little():
+    found = approximate(latin_squares(10), max_nodes=50)
+    # McKay and Rogoyski's count.
+    assert found.estimate_method == "particles" and 1 / 2 < found.estimate / 9.982e36 < 2
 
 
 def test_negative_weights_get_no_estimate():

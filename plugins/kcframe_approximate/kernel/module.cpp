@@ -11,6 +11,7 @@
 #include "different_rule.hpp"
 #include "formula_rule.hpp"
 #include "merging.hpp"
+#include "particles.hpp"
 #include "python_rule.hpp"
 #include "sum_rule.hpp"
 #include "supports.hpp"
@@ -177,6 +178,26 @@ void bind_algorithms(nb::class_<Workpiece>& piece) {
           Unlocked());
 }
 
+void bind_particles(nb::module_& module) {
+  nb::class_<Particles>(module, "Particles")
+      .def("__init__",
+           [](Particles* self, const Workpiece& p, Rules rules, std::vector<Reals> weights,
+              uint64_t seed) {
+             new (self) Particles(p.diagram, std::move(rules), std::move(weights), seed);
+           })
+      .def_prop_ro("ceiling", &Particles::ceiling)
+      .def_prop_ro("bytes_each", &Particles::bytes_each)
+      .def_ro("work", &Particles::work)
+      .def(
+          "run",
+          [](Particles& particles, size_t most, double seconds) {
+            require(most > 0, "one particle is needed");
+            Clock clock(seconds, INFINITY);
+            return particles.run(most, clock);
+          },
+          Unlocked());
+}
+
 // nanobind's translators are shared by all kernels, so this one must not claim the search's type.
 struct HardTest : std::exception {};
 
@@ -232,5 +253,6 @@ NB_MODULE(_kernel, module) {
   bind_rules(module);
   bind_structure(piece);
   bind_algorithms(piece);
+  bind_particles(module);
   bind_walks(module);
 }

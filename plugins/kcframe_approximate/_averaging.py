@@ -1,0 +1,50 @@
+"""The mean of unbiased draws that are skewed, with an interval. All numbers are logarithms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist, fmean, pvariance
+from typing import NamedTuple
+
+from kcframe_approximate._findings import CONFIDENCE
+
+# With fewer draws that carry weight, their spread says little about the ones not seen.
+_FEW_DRAWS = 30
+# The weights are skewed, so the normal quantile alone would hold the truth too seldom.
+_QUANTILE = 1.25 * NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+
+
+class Mean(NamedTuple):
+    """Logarithms of the estimate, and of how far below and above it the interval ends."""
+
+    centre: float
+    below: float
+    above: float
+
+
+def mean_of(powers: Sequence[float]) -> Mean:
+    top, count = max(powers), len(powers)
+    weights = [math.exp(each - top) for each in powers]
+    centre = top + math.log(fmean(weights))
+    carrying = sum(weights) ** 2 / sum(each * each for each in weights)
+    # The last term stands for a kind of draw so rare that none was drawn.
+    reach = _QUANTILE * math.sqrt(max(0, 1 / carrying - 1 / count)) + 1 / count
+    if carrying >= _FEW_DRAWS:
+        return Mean(centre, reach, reach)
+    # Markov's inequality bounds an overestimate. For the other side, the weights are taken to be
+    # log-normal, with the spread of the heavier half.
+    markov = math.log(2 / (1 - CONFIDENCE))
+    heavier = sorted(powers)[count // 2 :]
+    if len(heavier) < 3 or heavier[0] == -math.inf:
+        return Mean(centre, markov, math.inf)
+    variance = pvariance(heavier, heavier[0])
+    error = math.sqrt(variance / count + variance**2 / (2 * (count - 1)))
+    above = heavier[0] + variance / 2 + _QUANTILE * error - centre
+    return Mean(centre, min(markov, 2 * reach), max(2 * reach, above))
+
+
+def combined(means: Sequence[Mean]) -> Mean:
+    """The parts are independent, so their errors add up as squares."""
+    centres, below, above = zip(*means, strict=True)
+    return Mean(sum(centres), math.hypot(*below), math.hypot(*above))
