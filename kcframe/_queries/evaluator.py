@@ -48,6 +48,10 @@ class Evaluator:
             slots[self._space.span(variable)] = range(first, first + len(variable.values))
         self._kernel = kernel.Evaluator(smoothed(population.circuit), slots, starts)
         self._threads = Settings().usable_threads if threads is None else parsed("threads", threads)
+        self._made_from = population, dict(weights), threads
+
+    def __reduce__(self) -> tuple[type[Evaluator], tuple[Population, Weights, int | None]]:
+        return Evaluator, self._made_from
 
     def weights(
         self,

@@ -1,4 +1,5 @@
 import math
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -9,7 +10,7 @@ import pytest
 import kcframe
 from kcframe._queries import evaluator as module
 from kcframe.testing import random_problem
-from support import BACKENDS, chain
+from support import BACKENDS, BICYCLE, chain
 
 FORMS = [
     *({"backend": each} for each in BACKENDS),
@@ -123,3 +124,12 @@ def test_repeated_queries_equal_first_ones_from_any_thread():
         assert [answers(shared, each) for each in asked] == right
         with ThreadPoolExecutor(3) as pool:
             assert list(pool.map(answers, [shared] * len(asked), asked)) == right
+
+
+def test_an_evaluator_can_be_sent_to_another_process():
+    problem = kcframe.load(BICYCLE)
+    problem.set_weights("frame", {"city": 0.5})
+    own = kcframe.compile(problem).evaluator(over=["frame", "gears"])
+    sent = pickle.loads(pickle.dumps(own))
+    assert sent.columns == own.columns
+    assert list(sent.marginals(sent.weights())) == list(own.marginals(own.weights()))
