@@ -160,3 +160,10 @@ def test_depth_is_no_limit(read):
 def test_errors(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_text_is_refused_by_name_and_abstract_may_be_false(read):
+    tree = "features\n R {abstract False, colour 'red'}\n"
+    assert not read(tree).features["R"].abstract
+    with pytest.raises(kcframe.InputError, match="model:4: text constraints are not supported"):
+        read(tree + "constraints\n R.colour == 'red'\n")

@@ -98,7 +98,8 @@ def planted(root: Node) -> Problem:
         groups = []
         for branch in node.branches:
             if not branch.members:
-                raise node.source.error(f"the group {branch.kind} has no features", branch.line)
+                kind = "" if branch.kind == "cardinality" else f" {branch.kind}"
+                raise node.source.error(f"the group{kind} has no features", branch.line)
             members = [chosen[each] for each in branch.members]
             groups.append(branch.group())
             if branch.most is not None and branch.least > branch.most:

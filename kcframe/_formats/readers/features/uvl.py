@@ -178,7 +178,7 @@ class _File:
             for each in items(value[1:-1]):
                 self._state(each)
         elif key.text == "abstract":
-            node.abstract = [each.text for each in value] != ["false"]
+            node.abstract = [each.text.lower() for each in value] not in (["false"], ["0"])
         else:
             self._model.attributes.setdefault(_plain(key), {}).setdefault(node, []).append(value)
 

@@ -219,6 +219,12 @@ class _Rule(infix.Meaning):
             raise InputError(f"{owner!r} has no attribute {key!r}")
         return self._total([node], key)
 
+    def compared(self, operator: str, left: Operand, right: Operand) -> Constraint:
+        # Text is refused by name, before the other side fails for being no number.
+        if isinstance(right, Token) and right.kind == "text":
+            self.token_as_amount(right)
+        return super().compared(operator, left, right)
+
     def _number(self, variable: Variable) -> Expression:
         spend(len(variable.values))
         return Expression(
