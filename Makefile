@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BICYCLE := examples/models/bicycle
 KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
-KERNEL_TESTS := tests/backends tests/plugins tests/core/test_queries.py tests/core/test_counting.py tests/core/formats/test_compiled_files.py \
+KERNEL_TESTS := tests/backends tests/plugins $(patsubst %,tests/core/test_%.py,queries counting evaluator ranking) \
+	tests/core/formats/test_compiled_files.py tests/core/formats/test_tuples.py \
 	-k "not cudd and not sdd"
 
 .PHONY: demo test test-slow lint sanitize
