@@ -50,6 +50,9 @@ class Findings(NamedTuple):
             return self.exactly(low)
         if (estimate := self.estimate) and low is not None and high is not None:
             value, least, most = (min(high, max(low, each)) for each in estimate[:3])
+            # An interval that the bounds refute must not shrink to a point.
+            if estimate.high < low or estimate.low > high:
+                least, most = low, high
             estimate = estimate._replace(value=value, low=least, high=most)
         return Findings(low, high, estimate)
 

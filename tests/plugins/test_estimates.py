@@ -11,6 +11,7 @@ from kcframe.plugin import SearchTask, Settings
 from kcframe.testing import brute_force, random_problem
 from kcframe_approximate import _particles, approximate
 from kcframe_approximate._deadline import Deadline
+from kcframe_approximate._findings import Estimate, Findings
 from kcframe_approximate._particles import by_particles
 from kcframe_approximate._sampling import sampled
 from support import BICYCLE, CORPUS, answer, expected, needs_corpus, random_cnf, refusal, run
@@ -163,6 +164,12 @@ def test_particles_stand_in_where_the_walks_say_little():
     found = approximate(latin_squares(10), max_nodes=50)
     # McKay and Rogoyski's count.
     assert found.estimate_method == "particles" and 1 / 2 < found.estimate / 9.982e36 < 2
+
+
+def test_an_interval_that_the_bounds_refute_gives_way_to_them():
+    found = Findings(estimate=Estimate(5, 4, 6, 0.95, "particles", False))
+    assert found.within(5, 100).estimate[:3] == (5, 5, 6)
+    assert found.within(10, 100).estimate[:3] == (10, 10, 100)
 
 
 def test_negative_weights_get_no_estimate():
