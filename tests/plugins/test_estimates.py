@@ -117,6 +117,18 @@ def test_a_compiled_base_is_estimated_by_particles():
     assert found.estimate_low <= kcframe.count(problem) <= found.estimate_high < found.upper
 
 
+def test_particles_heed_a_compiled_base_and_its_weights():
+    estimated = 0
+    for seed in (each for each in range(60) if each % 4 < 2):
+        problem = varied(random_cnf(seed, 10, 14), seed)
+        base = kcframe.compile(problem.with_constraints(problem.constraints[:7]), backend="mdd")
+        found = approximate(base, problem.constraints[7:], max_nodes=3 + seed % 20)
+        truth = kcframe.count(problem, weighted=problem.has_weights)
+        assert (found.estimate or 0) == pytest.approx(truth, rel=1e-3)
+        estimated += found.estimate_method == "particles"
+    assert estimated >= 15
+
+
 def sent(problem, seed, seconds):
     settings = Settings(seed=seed, asked="weight" if problem.has_weights else "count")
     return by_particles(problem, settings, seconds, Deadline(math.inf))
