@@ -73,6 +73,7 @@ def check_encloses(found, problem, truth):
     return relaxed
 
 
+@pytest.mark.slow
 def test_bounds_enclose_and_each_refinement_lies_within_the_last(either_form):
     inexact = 0
     for number, problem in enumerate(models(240)):

@@ -12,6 +12,7 @@ CELLS = [(technique.name, backend) for technique in offers(Technique) for backen
 
 @pytest.mark.parametrize("check", kcframe.testing.TECHNIQUE_CHECKS)
 @pytest.mark.parametrize(("technique", "backend"), CELLS)
+@pytest.mark.slow
 def test_a_cell_conforms(technique, backend, check):
     check(backend=backend, techniques=[technique])
 

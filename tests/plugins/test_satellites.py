@@ -75,6 +75,7 @@ def test_example_8_as_a_system(backend):
 @pytest.mark.parametrize("thrifty", [False, True])
 @pytest.mark.parametrize("on_the_fly", [False, True])
 @pytest.mark.parametrize("backend", ORDERED)
+@pytest.mark.slow
 def test_systems_agree_with_brute_force(backend, on_the_fly, thrifty):
     in_orbit = 0
     for seed in range(100):

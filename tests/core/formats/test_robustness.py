@@ -135,6 +135,7 @@ def damaged(generator, text):
 
 @pytest.mark.filterwarnings("ignore::kcframe.KcframeWarning")
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow
 def test_damaged_files_load_or_get_a_located_error(read, name):
     refused = 0
     for text in map(partial(damaged, random.Random(0)), [SAMPLES[name]] * 1500):
