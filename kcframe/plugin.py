@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from kcframe._circuit.circuit import Circuit, CircuitBuilder
 from kcframe._compiling.choosing.compile import compile_with, settings_from
-from kcframe._compiling.clauses.search_task import SearchTask, rows_of
+from kcframe._compiling.clauses.search_task import SearchTask
 from kcframe._files.source import Source
 from kcframe._lazy import lazy_names
-from kcframe._model.flat_clauses import flat_clauses, problem_of_clauses
+from kcframe._model.flat_clauses import flat_clauses, problem_of_clauses, rows_of
 from kcframe._model.logic import Clause, Formula, Literal
 from kcframe._model.merge import merged as joined
 from kcframe._model.sums import Sum

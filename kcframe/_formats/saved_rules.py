@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from kcframe._errors import UnsupportedError
 from kcframe._model.assembly import set_features
 from kcframe._model.features import Feature, Group
-from kcframe._model.logic import Clause, Constraint, Formula, Literal, Origin
+from kcframe._model.logic import Clause, Constraint, Formula, Literal, Origin, parts_of
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.sums import Sum
@@ -30,7 +30,7 @@ def packed_rules(problem: Problem) -> dict[str, Any]:
     origins: list[Origin] = []
     constraints = []
     for constraint in problem.constraints:
-        for part in constraint.parts() if isinstance(constraint, Formula) else [constraint]:
+        for part in parts_of(constraint):
             if numbers.setdefault(part, len(parts)) == len(parts):
                 parts.append(_packed(part, numbers))
         if (origin := constraint._source()) and not (origins and origins[-1] is origin):
@@ -56,12 +56,7 @@ def _packed(part: Constraint, numbers: dict[Constraint, int]) -> list[Any]:
         return ["all-different", scope, sorted(part.exempt, key=str)]
     if not isinstance(part, Automaton):
         raise UnsupportedError(f"a {type(part).__name__} cannot be saved")
-    states: dict[Hashable, int] = {part.start: 0}
-    moves = [
-        [states.setdefault(a, len(states)), value, states.setdefault(b, len(states))]
-        for a, value, b in part.transitions
-    ]
-    return ["automaton", scope, moves, [n for key, n in states.items() if key in part.accepting]]
+    return ["automaton", scope, *part._numbered()]
 
 
 def with_rules(problem: Problem, rules: dict[str, Any]) -> Problem:

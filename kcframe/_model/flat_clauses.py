@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, repeat
 
 from kcframe._errors import InputError
@@ -29,3 +29,14 @@ def problem_of_clauses(names: Iterable[str], clauses: array[int]) -> Problem:
 def flat_clauses(problem: Problem) -> tuple[array[int], Sequence[Constraint]]:
     """The clauses that it still holds as numbers, which must not be changed, and the rest."""
     return problem._flat or array("i"), problem._constraints
+
+
+def rows_of(literals: Iterable[int]) -> Iterator[list[int]]:
+    """The clauses or groups in a list that has a 0 after each."""
+    row: list[int] = []
+    for literal in literals:
+        if literal:
+            row.append(literal)
+        else:
+            yield row
+            row = []

@@ -267,6 +267,11 @@ def _rebuilt(
 _FLATTEN_UP_TO = 64
 
 
+def parts_of(constraint: Constraint) -> Iterable[Constraint]:
+    """A formula's parts, operands first; any other constraint is its only part."""
+    return constraint.parts() if isinstance(constraint, Formula) else [constraint]
+
+
 def as_constraint(condition: Logical | bool) -> Constraint:
     if isinstance(condition, Logical):
         return condition._as_constraint()

@@ -87,6 +87,15 @@ class Automaton(Stateful):
             states = {to for at, value, to in self.transitions if at in states and value == read}
         return not states.isdisjoint(self.accepting)
 
+    def _numbered(self) -> tuple[list[tuple[int, Value, int]], list[int]]:
+        """Its transitions and accepting states for a file, with states numbered from the start."""
+        states = {self.start: 0}
+        moves = [
+            (states.setdefault(a, len(states)), value, states.setdefault(b, len(states)))
+            for a, value, b in self.transitions
+        ]
+        return moves, [number for state, number in states.items() if state in self.accepting]
+
     def _machine(self, rank: Rank, domains: Sequence[int]) -> Machine:
         moves: dict[tuple[Hashable, Value], list[Hashable]] = {}
         for state, value, target in self.transitions:

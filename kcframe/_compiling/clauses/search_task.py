@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from math import gcd, lcm
 
 from kcframe._compiling.clauses.cnf import Cnf
 from kcframe._lazy import fractions
+from kcframe._model.flat_clauses import rows_of
 from kcframe._model.problem import Problem
 from kcframe._model.values import Exact
 from kcframe._settings import Settings
@@ -102,14 +103,3 @@ class SearchTask(Cnf):
             return list(range(len(graph)))
         options = pymetis.Options(seed=0, nseps=8)
         return list(pymetis.nested_dissection(adjacency=graph, options=options)[0])
-
-
-def rows_of(literals: Iterable[int]) -> Iterator[list[int]]:
-    """The clauses or groups in a list that has a 0 after each."""
-    row: list[int] = []
-    for literal in literals:
-        if literal:
-            row.append(literal)
-        else:
-            yield row
-            row = []

@@ -13,9 +13,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from kcframe._compiling.clauses.search_task import rows_of
 from kcframe._compiling.clauses.solver_task import SolverTask
 from kcframe._errors import UnsupportedError
+from kcframe._model.flat_clauses import rows_of
 from kcframe._model.logic import Constraint
 from kcframe._model.problem import Problem
 from kcframe._running.context import out_of_memory, out_of_time

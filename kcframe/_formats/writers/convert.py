@@ -13,6 +13,7 @@ from kcframe._formats.writers.dimacs import dimacs_lines
 from kcframe._formats.writers.losses import extras_of, warn_of_loss
 from kcframe._formats.writers.rules import rules_text
 from kcframe._formats.writers.xcsp3 import Xcsp3
+from kcframe._model.flat_clauses import rows_of
 from kcframe._model.problem import Problem
 from kcframe._model.values import spell
 
@@ -61,6 +62,5 @@ def _dimacs(problem: Problem, task: SolverTask) -> str:
         values = variable.values[1:] if len(variable.values) == 2 else variable.values
         is_plain = variable.is_boolean and values[0] is True
         names += [variable.name if is_plain else f"{variable.name}={spell(v)}" for v in values]
-    numbers = iter(task.clauses)
-    clauses = [list(iter(numbers.__next__, 0)) for _ in range(task.clauses.count(0))]
+    clauses = list(rows_of(task.clauses))
     return "\n".join([*dimacs_lines(problem, names, task.literals, task.variables, clauses), ""])

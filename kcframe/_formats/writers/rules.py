@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
 
 from kcframe._errors import UnsupportedError
 from kcframe._formats.readers.statements import KEYWORDS, NUMBER, WORD
-from kcframe._model.logic import Clause, Constraint, Formula, Literal
+from kcframe._model.logic import Clause, Constraint, Formula, Literal, parts_of
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.sums import Sum
@@ -95,7 +95,7 @@ class _Writer:
 
     def text(self, constraint: Constraint) -> str:
         made: dict[Constraint, Worded] = {}
-        for part in constraint.parts() if isinstance(constraint, Formula) else [constraint]:
+        for part in parts_of(constraint):
             text, strength = (
                 self._formula(part, made) if isinstance(part, Formula) else self._leaf(part)
             )
@@ -221,13 +221,8 @@ def _sum(total: Sum) -> Worded:
 
 
 def _automaton(automaton: Automaton) -> str:
-    states: dict[Hashable, str] = {}
-
-    def state(key: Hashable) -> str:
-        return states.setdefault(key, f"q{len(states)}")
-
-    start = state(automaton.start)
-    moves = ", ".join(f"({state(a)}, {_value(v)}, {state(b)})" for a, v, b in automaton.transitions)
-    accepting = ", ".join(name for key, name in states.items() if key in automaton.accepting)
-    arguments = _names(automaton.variables), f"{{{moves}}}", start, f"{{{accepting}}}"
+    transitions, ends = automaton._numbered()
+    moves = ", ".join(f"(q{a}, {_value(value)}, q{b})" for a, value, b in transitions)
+    accepting = ", ".join(f"q{each}" for each in ends)
+    arguments = _names(automaton.variables), f"{{{moves}}}", "q0", f"{{{accepting}}}"
     return f"automaton({', '.join(filter(None, arguments))})"

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from xml.sax.saxutils import quoteattr
 
 from kcframe._errors import UnsupportedError
 from kcframe._formats.readers.tokens import MAX_NESTING
 from kcframe._formats.writers.rules import MOST_CHARACTERS, too_long
-from kcframe._model.logic import Clause, Constraint, Formula, Literal, all_of, any_of
+from kcframe._model.logic import Clause, Constraint, Formula, Literal, all_of, any_of, parts_of
 from kcframe._model.problem import Problem
 from kcframe._model.sequences import AllDifferent, Automaton
 from kcframe._model.states import Stateful, unfold
@@ -111,7 +111,7 @@ class Xcsp3:
     def _expression(self, constraint: Constraint) -> tuple[str, int]:
         """Its text, and how deeply that nests."""
         made: dict[Constraint, tuple[str, int]] = {}
-        for part in constraint.parts() if isinstance(constraint, Formula) else [constraint]:
+        for part in parts_of(constraint):
             if isinstance(part, Formula):
                 operands = [made[each] for each in part.operands]
                 depth = 1 + max((each for _, each in operands), default=0)
@@ -179,14 +179,10 @@ def _call(function: str, operands: Sequence[str]) -> str:
 
 
 def _automaton(automaton: Automaton) -> str:
-    states: dict[Hashable, str] = {automaton.start: "q0"}
-
-    def state(key: Hashable) -> str:
-        return states.setdefault(key, f"q{len(states)}")
-
     numeric = (each for each in automaton.transitions if not isinstance(each[1], str))
-    moves = "".join(f"({state(a)},{int(value)},{state(b)})" for a, value, b in numeric)
-    final = " ".join(name for key, name in states.items() if key in automaton.accepting)
+    transitions, ends = Automaton((), numeric, automaton.start, automaton.accepting)._numbered()
+    moves = "".join(f"(q{a},{int(value)},q{b})" for a, value, b in transitions)
+    final = " ".join(f"q{each}" for each in ends)
     return f"<transitions> {moves} </transitions> <start> q0 </start> <final> {final} </final>"
 
 

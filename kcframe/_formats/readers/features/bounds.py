@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from kcframe._model.logic import Constraint, Formula
+from kcframe._model.logic import Constraint, Formula, parts_of
 from kcframe._model.sums import Expression
 from kcframe._model.variable import Variable
 
@@ -42,7 +42,7 @@ def _hull(intervals: Sequence[Interval]) -> Interval:
 def allowed_by(rule: Constraint, target: Variable, known: Mapping[Variable, Interval]) -> Interval:
     """`known` has what each stand-in is bounded by so far."""
     sides: dict[Constraint, tuple[Interval, Interval]] = {}
-    for part in rule.parts() if isinstance(rule, Formula) else [rule]:
+    for part in parts_of(rule):
         if isinstance(part, Comparison):
             operators = part.operator, _OPPOSITES[part.operator]
             if_true, if_false = (_solved(e, part.difference, target, known) for e in operators)
