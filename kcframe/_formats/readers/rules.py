@@ -289,11 +289,11 @@ class RuleReader(infix.Meaning):
         if self.names.has(right) and self.names.plain(right) not in variable._positions:
             spend(STEPS_PER_VALUE * len(variable.values))
             other = self.names.variable(right)
-            yes, its_yes = variable._yes, other._yes
-            if yes is not None and its_yes is not None and yes != its_yes:
-                return (variable == yes).iff(other == its_yes)
             if variable._positions.keys().isdisjoint(other.values):
-                self.source.warn(f"{variable.name!r} and {other.name!r} share no value", left.line)
+                message = f"{variable.name!r} and {other.name!r} share no value"
+                if variable._yes is not None and other._yes is not None:
+                    message += ", so they are never equal; write iff or xor to compare them"
+                self.source.warn(message, left.line)
             return variable == other
         if self.names.has(right):
             self._warn_of_a_hidden_variable(variable, right)

@@ -146,8 +146,6 @@ def test_likely_surprises_get_a_warning(load, text, message):
 @pytest.mark.parametrize(
     ("rule", "logic"),
     [
-        ("tow = sun", "tow iff sun"),
-        ("sun != tow", "tow xor sun"),
         ("tow = true", "tow"),
         ("tow = no", "not tow"),
         ("load in {3, 4}", "2 < load < 5"),
@@ -159,6 +157,14 @@ def test_options_of_yes_and_no_and_totals_are_tested_like_others(load, rule, log
     said, meant = (load(model.replace("RULE", each)) for each in (rule, logic))
     assert products(said) == products(meant) != set()
     assert str(said["tow"].selected()) == "tow = Yes"
+
+
+@pytest.mark.parametrize(("rule", "logic"), [("tow = sun", "false"), ("sun != tow", "true")])
+def test_yes_never_equals_true_as_in_the_releases(load, rule, logic):
+    model = "tow in {yes, no}\nRULE\nsun or tow"
+    with pytest.warns(KcframeWarning, match="write iff or xor"):
+        said = load(model.replace("RULE", rule))
+    assert products(said) == products(load(model.replace("RULE", logic)))
 
 
 def test_a_lone_comparison_is_about_booleans_where_nothing_has_values(load):
