@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -15,7 +15,8 @@ from kcframe._experiments.abandoning import abandon
 from kcframe._experiments.one_run import measure
 from kcframe._experiments.runs import Result, Run
 from kcframe._plugins.registry import registry
-from kcframe._running.cluster import LOOK_SECONDS, Attendance, connected, failure
+from kcframe._running.cluster import Attendance, connected, failure
+from kcframe._running.context import WAKE_SECONDS
 
 
 def locally(
@@ -33,7 +34,7 @@ def locally(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(jobs or cores)
     try:
-        for future in as_completed([pool.submit(work, run) for run in runs]):
+        for future in _as_completed([pool.submit(work, run) for run in runs]):
             yield future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
@@ -65,7 +66,7 @@ def on_cluster(
         for run in runs:
             files = {key: sent[each.sha256] for key, each in run.files.items()}
             pending[client.submit(measure, run.facts, files, disable, experiment, pure=False)] = run
-        for future in _as_completed(client, list(pending), address):
+        for future in _as_completed(list(pending), Attendance(client, address).threads):
             run = pending.pop(future)
             try:
                 result = future.result()
@@ -78,14 +79,16 @@ def on_cluster(
             yield result
 
 
-def _as_completed(client: Any, futures: list[Any], address: str) -> Iterator[Any]:
+def _as_completed(
+    futures: list[Any], while_waiting: Callable[[], object] = lambda: None
+) -> Iterator[Any]:
     done: SimpleQueue[Any] = SimpleQueue()
     for future in futures:
         future.add_done_callback(done.put)
-    left, attendance = len(futures), Attendance(client, address)
+    left = len(futures)
     while left:
         try:
-            yield done.get(timeout=LOOK_SECONDS)
+            yield done.get(timeout=WAKE_SECONDS)
             left -= 1
         except Empty:
-            attendance.threads()
+            while_waiting()

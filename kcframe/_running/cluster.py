@@ -13,7 +13,7 @@ from typing import Any
 from kcframe._errors import InputError, KcframeError, UnsupportedError
 
 _CONNECT_SECONDS = 10
-LOOK_SECONDS = 2
+_LOOK_SECONDS = 2
 
 
 def connected(address: str) -> Any:
@@ -49,7 +49,7 @@ class Attendance:
         """By each worker's address, as it was a moment ago."""
         if self._client.status == "closed":
             raise KcframeError(f"the scheduler at {self._address} has gone")
-        if time.monotonic() - self._asked_at >= LOOK_SECONDS:
+        if time.monotonic() - self._asked_at >= _LOOK_SECONDS:
             self._asked_at = time.monotonic()
             with suppress(OSError):
                 before, self._threads = self._threads, self._client.nthreads()

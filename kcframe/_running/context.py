@@ -7,6 +7,12 @@ from typing import NamedTuple
 
 from kcframe._errors import MemoryLimitError, TimeLimitError
 
+WAKE_SECONDS = 0.2
+"""The longest that one thread waits for another without a break.
+
+A Ctrl-C that arrives just before a wait begins does not end it, and is seen only afterwards.
+"""
+
 
 class Limits(NamedTuple):
     deadline: float

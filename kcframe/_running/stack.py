@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from kcframe._errors import LimitError
+from kcframe._running.context import WAKE_SECONDS
 
 T = TypeVar("T")
 
@@ -48,7 +49,8 @@ def on_stack(size: int, work: Callable[[], T]) -> T:
             raise LimitError(f"the system refused a stack of {size >> 20} MiB") from None
         finally:
             threading.stack_size(previous)
-    thread.join()
+    while thread.is_alive():
+        thread.join(WAKE_SECONDS)
     if errors:
         raise errors.pop()
     return results.pop()

@@ -1,15 +1,20 @@
+import _thread
 import csv
 import json
 import os
+import queue
 import shutil
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
 import pytest
 
 import kcframe
+from kcframe._experiments import workers
+from kcframe._experiments.definition import read_experiment
 from kcframe.testing import brute_force, random_problem
 from support import BICYCLE, DATA, ROOT, answer, command, refusal, run, stored_results
 
@@ -153,6 +158,24 @@ def test_an_interrupt_leaves_no_temporary_file(write, hard, tmp_path):
             time.sleep(0.01)
         bench.send_signal(signal.SIGINT)
     assert (bench.returncode, list(scratch.iterdir())) == (130, [])
+
+
+def test_an_interrupt_that_wakes_no_thread_ends_the_wait_for_a_run(write, monkeypatch):
+    called_off, outcomes = threading.Event(), queue.SimpleQueue()
+
+    def measure(*_):
+        time.sleep(0.05)
+        _thread.interrupt_main()
+        outcomes.put(called_off.wait(30))
+
+    monkeypatch.setattr(workers, "measure", measure)
+    monkeypatch.setattr(workers, "abandon", lambda _: called_off.set())
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        next(workers.locally(read_experiment(write("e.toml", QUEENS), {}).runs[:1], 1, ()))
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
+    assert outcomes.get()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
