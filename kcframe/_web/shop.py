@@ -58,7 +58,8 @@ class Shop:
             raise UnsupportedError("--shop needs a compiled model, and this backend only searches")
         self._compiled, self._problem, source = compiled, compiled.problem, compiled.source
         self._conditions = _conditions(source)
-        self.file = file = ShopFile(path, self._problem, _in_order(self._problem, self._conditions))
+        order = _in_order(self._problem, self._conditions)
+        self.file = file = ShopFile(path, self._problem, order, self._conditional())
         self._shown = dict.fromkeys(name for step in file.steps for name in step.options)
         self._prices = PriceList(self._problem)
         named = {rule.name: rule for rule in (source.rules if source else ()) if rule.name}
@@ -84,8 +85,14 @@ class Shop:
         # The first customer should not wait for what the queries prepare.
         self.state({})
 
+    def _conditional(self) -> set[str]:
+        """The options that `absent` hides. For any other, it is a value to choose."""
+        if self._compiled.source is not None:
+            return set(self._conditions)
+        # Without the rules, only a feature's `absent` is known to be a choice.
+        return {each.name for each in self._problem.variables}.difference(self._problem.features)
+
     def _option(self, name: str, offered: set[Value]) -> Json:
-        looks = {v: look for v, look in self.file.values[name].items() if self._is_value(name, v)}
         values = [
             asdict(look)
             | {
@@ -93,18 +100,10 @@ class Shop:
                 "price": self._prices.text(self._prices.price_of(name, value)),
                 "is_offered": value in offered,
             }
-            for value, look in looks.items()
+            for value, look in self.file.values[name].items()
         ]
-        own = {"name": name, "is_switch": list(map(type, looks)) == [bool, bool], "values": values}
+        own = {"name": name, "is_switch": name in self.file.off, "values": values}
         return asdict(self.file.options[name]) | own
-
-    def _is_value(self, name: str, value: Value) -> bool:
-        """`absent` hides a conditional option. For any other, it is a value to choose."""
-        if value != ABSENT:
-            return True
-        if self._compiled.source is None:
-            return name in self._problem.features
-        return name not in self._conditions
 
     def state(self, request: Json) -> Json:
         choices = self._choices(request)
@@ -123,6 +122,8 @@ class Shop:
         rules = [text for each in given_up for text in self._rules([*kept, each])]
         remaining = self._still_present(choices, kept) | dict([wanted])
         after = self._product(remaining)
+        # That an option comes or goes is worth telling only if the customer had chosen it.
+        told = lost | (set(self._present(before)) & set(self._present(after)))
         changes = [
             {
                 "name": name,
@@ -131,9 +132,7 @@ class Shop:
                 "was_chosen": name in lost,
             }
             for name in self._shown
-            if name != wanted[0]
-            and before[name] != after[name]
-            and (name in lost or all(self._is_value(name, p[name]) for p in (before, after)))
+            if name in told and name != wanted[0] and before[name] != after[name]
         ]
         return {
             "conflict": bool(given_up),
@@ -247,7 +246,7 @@ class Shop:
         return json_number(self._compiled.total_range(total, product)[0])
 
     def _present(self, product: Chosen) -> list[str]:
-        return [name for name in self._shown if self._is_value(name, product[name])]
+        return [name for name in self._shown if product[name] in self.file.values[name]]
 
     def _charges(self, product: Chosen) -> dict[tuple[str, ...], Exact]:
         return self._prices.items(product, set(self._present(product)))
@@ -270,7 +269,7 @@ class Shop:
         listed += [
             (name,)
             for name in self._present(product)
-            if product[name] is not False or charges.get((name,))
+            if product[name] != self.file.off.get(name) or charges.get((name,))
         ]
         listed += [names for names, amount in charges.items() if len(names) > 1 and amount]
         return list(map(item, listed))
@@ -279,12 +278,11 @@ class Shop:
         """A link's dropped choice, in the customer's words as far as there are any."""
         text = spell(value) if isinstance(value, str | int) else "?"
         if isinstance(name, str) and name in self._shown:
-            option = self.file.options[name].label
+            option, unit = self.file.options[name].label, self.file.options[name].unit
             labels = {spell(each): look.label for each, look in self.file.values[name].items()}
         else:
-            option, labels = readable(str(name)[:_LONGEST_QUOTE]), {}
-        plain = {"true": True, "false": False}.get(text, text[:_LONGEST_QUOTE])
-        return f"{option}: {labels.get(text) or self.file.plain_label(plain)}"
+            option, unit, labels = readable(str(name)[:_LONGEST_QUOTE]), "", {}
+        return f"{option}: {labels.get(text) or self.file.plain_label(text[:_LONGEST_QUOTE], unit)}"
 
 
 def _as_text(choices: Chosen) -> list[tuple[str, str]]:

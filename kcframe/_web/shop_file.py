@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ from kcframe._errors import InputError, unknown
 from kcframe._files.toml import Toml
 from kcframe._model.problem import Problem
 from kcframe._model.values import Value, amount_of, spell
-from kcframe._model.variable import Variable
+from kcframe._model.variable import ABSENT, Variable
 
 WORDS = {
     "yes": "Yes",
@@ -44,6 +44,7 @@ WORDS = {
     "finished": "Your configuration has gone to the shop.",
     "failed": "Something went wrong. Please try again.",
 }
+_WORD_FOR_KEY = {"true": "yes", "yes": "yes", "false": "no", "no": "no"}
 _KEYS = ("title", "logo", "picture", "language", "currency", "embed", "hide")
 _TABLES = ("colours", "steps", "options", "totals", "rules", "words")
 _COLOURS = ("accent", "background", "card", "text")
@@ -143,7 +144,9 @@ class _Table:
 class ShopFile:
     """The file's content, checked against the model, with what it leaves out filled in."""
 
-    def __init__(self, path: str, problem: Problem, order: list[str]) -> None:
+    def __init__(
+        self, path: str, problem: Problem, order: list[str], conditional: Container[str]
+    ) -> None:
         """`order` is for the options that the file puts into no step."""
         file = Toml(path)
         top = _Table(file, file.table).allowing([*_KEYS, *_TABLES])
@@ -167,8 +170,12 @@ class ShopFile:
         options = top.table("options").allowing({v.name: v for v in problem.variables}, "option")
         self.options: dict[str, Look] = {}
         self.values: dict[str, dict[Value, Look]] = {}
+        """Those that can be chosen, which leaves out a conditional option's `absent`."""
+        self.off: dict[str, Value] = {}
+        """For each yes-or-no option, the value that means no. It is the first of its `values`."""
         for variable in problem.variables:
-            self._read_option(options.table(variable.name, or_label=True), variable)
+            table = options.table(variable.name, or_label=True)
+            self._read_option(table, variable, is_conditional=variable.name in conditional)
         self.steps = self._steps(top, problem, order)
 
         totals = top.table("totals").allowing(problem.totals, "total")
@@ -186,21 +193,36 @@ class ShopFile:
         self._rules.allowing(names, "rule")
         return {name: self._rules.text(name) for name in self._rules.content}
 
-    def plain_label(self, value: Value, unit: str = "") -> str:
-        if isinstance(value, bool):
-            return self.words["yes" if value else "no"]
-        if amount_of(value) is None:
-            return readable(spell(value))
-        return f"{value} {unit}".strip()
+    def plain_label(self, key: str, unit: str = "") -> str:
+        """For a value that is spelt so, and has no label in the file."""
+        if word := _WORD_FOR_KEY.get(key):
+            return self.words[word]
+        if amount_of(key) is None:
+            return readable(key)
+        return f"{key} {unit}".strip()
 
-    def _read_option(self, table: _Table, variable: Variable) -> None:
+    def _read_option(self, table: _Table, variable: Variable, *, is_conditional: bool) -> None:
         table.allowing(["label", "description", "picture", "layer", "unit", "values"])
         look = self.options[variable.name] = self._look(table, readable(variable.name))
-        looks = {each: Look(self.plain_label(each, look.unit)) for each in variable.values}
-        values = table.table("values")
+        if look.unit and all(amount_of(spell(each)) is None for each in variable.values):
+            with table.blaming("unit"):
+                raise InputError(f"{variable.name!r} has no numbers, so it takes no unit")
+        looks = {each: Look(self.plain_label(spell(each), look.unit)) for each in variable.values}
+        if is_conditional:
+            looks.pop(ABSENT, None)
+        if variable._yes is not None and len(looks) == 2:
+            off = next(each for each in looks if each != variable._yes)
+            looks = {off: Look(self.words["no"]), variable._yes: Look(self.words["yes"])}
+            self.off[variable.name] = off
+        values, described = table.table("values"), set[Value]()
         for key in values.content:
             with values.blaming(key):
                 value = variable._parse(key)
+                if value not in looks:
+                    raise InputError(f"customers do not see {variable.name!r} while it is absent")
+                if value in described:
+                    raise InputError(f"the value {spell(value)!r} is listed twice")
+            described.add(value)
             own = values.table(key, or_label=True)
             own.allowing(["label", "description", "picture", "layer"])
             looks[value] = self._look(own, looks[value].label)

@@ -42,14 +42,15 @@ function valueButton(option, value, { key, noteOn, priceOf, pick }) {
 }
 
 function switchButton(option, { key, noteOn, priceOf, pick }) {
-  const [off, on] = ["false", "true"].map((each) => option.values.find((value) => value.key === each));
+  const [off, on] = option.values;
   const [now, other] = key === on.key ? [on, off] : [off, on];
   const button = element("button", "", "switch");
   const picture = now.picture || option.picture || on.picture;
   if (picture) button.append(image(picture));
   const description = now.description || option.description;
   button.appendChild(element("div")).append(...texts({ label: option.label, description }, noteOn(other)));
-  button.append(element("span", priceOf(on), "amount"));
+  const amounts = [priceOf(on), priceOf(off) && `${off.label}: ${priceOf(off)}`];
+  button.append(element("span", amounts.filter(Boolean).join("\n"), "amount"));
   button.id = `value-${option.number}`;
   button.role = "switch";
   button.ariaChecked = now === on;

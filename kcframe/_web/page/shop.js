@@ -18,7 +18,10 @@ const act = actionQueue(notify, (error) => {
 const money = (amount) => prices.format(amount);
 const isSummary = () => step === shop.steps.length;
 const valueOf = (name, key) => options.get(name).values.find((value) => value.key === key);
-const shownIn = ({ options: names }) => names.filter((name) => valueOf(name, product.get(name)));
+// An absent option has none.
+const currentValue = (name) => valueOf(name, product.get(name));
+const isOff = (option, value) => option.is_switch && value === option.values[0];
+const shownIn = ({ options: names }) => names.filter(currentValue);
 const isEmpty = (at) => at < shop.steps.length && !shownIn(shop.steps[at]).length;
 
 function adopt(answer) {
@@ -102,7 +105,7 @@ function control(name) {
     key: product.get(name),
     noteOn: (value) => {
       if (!blocked.has(value.key)) return "";
-      if (option.is_switch && value.key === "false") return words.required;
+      if (isOff(option, value)) return words.required;
       return value.is_offered ? words.needs_changes : words.unavailable;
     },
     priceOf: ({ price }) => (Number(price) ? money(price) : ""),
@@ -111,9 +114,10 @@ function control(name) {
 }
 
 function drawProduct() {
-  const layers = [...options.values()].flatMap(({ name, layer }) => {
-    const value = valueOf(name, product.get(name));
-    return value ? [value.key === "false" ? "" : layer, value.layer] : [];
+  const layers = [...options.values()].flatMap((option) => {
+    const value = currentValue(option.name);
+    if (!value) return [];
+    return isOff(option, value) ? [value.layer] : [option.layer, value.layer];
   });
   const drawn = new Map([...byId("layers").children].map((node) => [node.getAttribute("src"), node]));
   const sources = [shop.picture, ...layers].filter(Boolean);

@@ -51,7 +51,8 @@ def test_random_visits_against_brute_force(shop):
         fewest = min(broken(others, each, gone) for each in products if each[name] == key)
         assert (product[name], broken(others, product, gone)) == (key, fewest)
         assert answer["conflict"] == (key in blocked[name]) == (fewest > 0)
-        conflicts += answer["conflict"]
+        if answer["conflict"]:
+            conflicts += 1
 
         left = [each for each in products if not broken(kept, each)]
         assert any(not broken(product, each) for each in left)
@@ -100,6 +101,19 @@ def test_absent_is_an_ordinary_value_of_an_option_without_a_condition(write):
     assert [each["key"] for each in shop.page["options"][0]["values"]] == ["absent", "glass"]
 
 
+@pytest.mark.parametrize("values", ["{yes, no}", "{No, Yes}", "{yes, no} if not box"])
+def test_an_option_with_yes_and_no_is_a_switch_in_the_shops_words(write, values):
+    problem = kcframe.load(write("m.rules", f"lock in {values}"))
+    words = write("s.toml", 'words = { yes = "Ja", no = "Nein" }')
+    shop = Shop(kcframe.compile(problem, keep_rules=True), words)
+    lock = shop.page["options"][-1]
+    assert lock["is_switch"] and [each["label"] for each in lock["values"]] == ["Nein", "Ja"]
+    for key, listed in ("no", []), ("yes", ["Ja"]):
+        items = shop.state({"choices": {"lock": key}, "step": 1})["items"]
+        assert [each["value"] for each in items] == listed
+    assert shop.restore({"choices": {"bell": "yes"}})["dropped"] == ["Bell: Ja"]
+
+
 def test_a_link_keeps_what_still_fits(shop):
     link = {"berths": "4", "heater": "oil", "sun_roof": "true", "box_litres": "450", "box_lock": 1}
     assert shop().restore({"choices": link}) == {
@@ -120,6 +134,9 @@ def test_a_link_keeps_what_still_fits(shop):
         ('[steps.A]\nshow = [\n"berths",\n"beds",\n]', ":4: unknown option 'beds'"),
         ('hide = ["fee"]\n[steps.A]\nshow = ["fee"]', ":3: 'fee' is listed twice"),
         ('[options.berths.values]\n2 = { picture = "a" }\n3 = { picture = "b" }', ":2: .*'a'"),
+        ('[options.heater.values]\nyes = "a"\ntrue = "b"', ":3: the value 'true' is listed twice"),
+        ('[options.box_lock.values]\nabsent = "a"', ":2: customers do not see 'box_lock'"),
+        ('[options.heater]\nunit = "kW"', ":2: 'heater' has no numbers"),
         ('[totals]\nmass = "a"', ":2: unknown total 'mass'"),
         ('[rules]\n"pay load" = "a"', ":2: unknown rule 'pay load'"),
         ('[words]\nnxt = "a"', ":2: unknown word 'nxt'"),
