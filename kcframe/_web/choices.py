@@ -16,8 +16,11 @@ Chosen = dict[str, Value]
 
 
 def pairs_in(request: Json, key: str, *other_keys: str) -> list[list[Any]]:
-    for stray in request.keys() - {key, *other_keys}:
-        raise unknown("key", stray, [key, *other_keys])
+    """The names and values under `key`, in a request that may also have `other_keys`."""
+    known = [key, *other_keys]
+    for each in request:
+        if each not in known:
+            raise unknown("key", each, known)
     given = request.get(key, [])
     pairs = list(map(list, given.items())) if isinstance(given, dict) else given
     if not isinstance(pairs, list) or not all(type(p) is list and len(p) == 2 for p in pairs):

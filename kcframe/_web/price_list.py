@@ -13,9 +13,11 @@ _MOST_DECIMALS = 20
 
 
 def decimals_of(problem: Problem, most: int) -> int:
-    """As many as any price needs, up to `most`, and then at least two, as for money."""
+    """None for whole prices; otherwise as many as any price needs, from two up to `most`."""
     unit = math.lcm(*{amount.denominator for amount in problem.costs.values()})
-    return next((places for places in (0, *range(2, most)) if 10**places % unit == 0), most)
+    if unit == 1:
+        return 0
+    return next((places for places in range(2, most) if 10**places % unit == 0), most)
 
 
 class PriceList:

@@ -102,8 +102,8 @@ class Shop:
             }
             for value, look in self.file.values[name].items()
         ]
-        own = {"name": name, "is_switch": name in self.file.off, "values": values}
-        return asdict(self.file.options[name]) | own
+        looks = asdict(self.file.options[name])
+        return {"name": name, "is_switch": name in self.file.off, "values": values, **looks}
 
     def state(self, request: Json) -> Json:
         choices = self._choices(request)
@@ -118,9 +118,9 @@ class Shop:
         if given_up is None:
             return {"conflict": True, "rules": self._rules([wanted]), "changes": [], "state": None}
         lost = {name for name, _ in given_up}
-        kept = [wanted, *(each for each in others if each[0] not in lost)]
-        rules = [text for each in given_up for text in self._rules([*kept, each])]
-        remaining = self._still_present(choices, kept) | dict([wanted])
+        kept = [each for each in others if each[0] not in lost]
+        rules = [text for each in given_up for text in self._rules([wanted, *kept, each])]
+        remaining = self._still_present(choices, kept, wanted) | dict([wanted])
         after = self._product(remaining)
         # That an option comes or goes is worth telling only if the customer had chosen it.
         told = lost | (set(self._present(before)) & set(self._present(after)))
@@ -200,12 +200,12 @@ class Shop:
             if name != changed
         ]
 
-    def _still_present(self, choices: Chosen, kept: list[Choice]) -> Chosen:
+    def _still_present(self, choices: Chosen, kept: list[Choice], wanted: Choice) -> Chosen:
         """The earlier choices among `kept`, without those whose option has to go."""
-        present, conditions = {}, list(kept)
-        for name, allowed in kept[1:]:
-            choice = name, choices[name]
-            if allowed == choices[name] or self._compiled.is_consistent([*conditions, choice]):
+        present, conditions = {}, [wanted, *kept]
+        for name, allowed in kept:
+            choice, must_stay = (name, choices[name]), allowed == choices[name]
+            if must_stay or self._compiled.is_consistent([*conditions, choice]):
                 present[name] = choices[name]
                 conditions.append(choice)
         return present

@@ -1,16 +1,17 @@
 // One variable and its values.
 
-import { element } from "./common.js";
+import { element, priceFormat } from "./common.js";
 
 const FOLDED_VALUES = 12;
 const UNFOLDED_VALUES = 1000;
 const MOVES = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, Home: -Infinity, End: Infinity };
 
-let prices = new Intl.NumberFormat("en");
-export const money = (amount) => prices.format(amount);
+export const isBoolean = (variable) => typeof variable.values[0] === "boolean";
+
+export let money;
 
 export function usePriceDecimals(places) {
-  prices = new Intl.NumberFormat("en", { minimumFractionDigits: places, maximumFractionDigits: places });
+  money = priceFormat("en", places);
 }
 
 export class Card {

@@ -13,17 +13,36 @@ export function saveJson(name, content) {
   link.click();
 }
 
+export const notify = (text) => (byId("notice").textContent = text);
+
+// Without a currency it writes plain numbers.
+export function priceFormat(language, decimals, currency) {
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return new Intl.NumberFormat(language, currency ? { ...digits, style: "currency", currency } : digits).format;
+}
+
+export function writeAddress(choices) {
+  history.replaceState(null, "", choices.length ? `#${new URLSearchParams(choices)}` : location.pathname + location.search);
+}
+
+// Gives the address's `choices` that still fit the model, and those that were `dropped`.
+export const readAddress = () => ask("restore", { choices: [...new URLSearchParams(location.hash.slice(1))] });
+
 // Gives a function that runs one action at a time, so that quick clicks each build on the one before.
-export function actionQueue(notify, describeError) {
+export function actionQueue(describeError) {
   let queue = Promise.resolve();
   let waiting = 0;
   return (action) => {
-    document.body.ariaBusy = ++waiting > 0;
+    waiting += 1;
+    document.body.ariaBusy = true;
     queue = queue
       .then(() => notify(""))
       .then(action)
       .catch((error) => notify(describeError(error)))
-      .then(() => (document.body.ariaBusy = --waiting > 0));
+      .then(() => {
+        waiting -= 1;
+        document.body.ariaBusy = waiting > 0;
+      });
   };
 }
 

@@ -1,7 +1,7 @@
 // The page holds the choices, as [name, label] pairs; the server only answers questions on them.
 
-import { actionQueue, ask, byId, element, saveJson } from "./common.js";
-import { Card, money, usePriceDecimals } from "./card.js";
+import { actionQueue, ask, byId, element, notify, readAddress, saveJson, writeAddress } from "./common.js";
+import { Card, isBoolean, money, usePriceDecimals } from "./card.js";
 import { Tree } from "./tree.js";
 
 const CARDS_AT_ONCE = 400;
@@ -14,22 +14,17 @@ let model, state, tree, nextLook;
 let choices = [];
 let mostCards = CARDS_AT_ONCE;
 
-function notify(text) {
-  byId("notice").textContent = text;
-  byId("notice").hidden = !text;
-}
-
-const act = actionQueue(notify, (error) => error.message);
+const act = actionQueue((error) => error.message);
+const onPick = (variable, at) => act(() => pick(variable, at));
 
 const asText = (pairs) => pairs.map(([name, value]) => [name, String(value)]);
 const without = (names) => choices.filter(([name]) => !names.includes(name));
-const isSwitch = (variable) => typeof variable.values[0] === "boolean";
 const isUndecided = (variable) => state.states[variable.name].includes("open");
 
 async function adopt(wanted) {
   state = await ask("state", { choices: wanted });
   choices = asText(state.choices);
-  history.replaceState(null, "", choices.length ? `#${new URLSearchParams(choices)}` : location.pathname);
+  writeAddress(choices);
 }
 
 async function change(wanted) {
@@ -109,14 +104,14 @@ function drawCards() {
   const has = (text) => text.toLowerCase().includes(query);
   const listed = model.variables
     .filter((variable) => !byId("undecided").checked || isUndecided(variable))
-    .filter((variable) => has(variable.name) || (!isSwitch(variable) && variable.labels.some(has)));
+    .filter((variable) => has(variable.name) || (!isBoolean(variable) && variable.labels.some(has)));
   const extrasOf = (name) => state.prices?.[name].map((price) => price === null ? 0 : price - state.price.min);
   const isFiltered = query || byId("undecided").checked;
   tree.show(state.states, extrasOf, isFiltered ? listed.map(({ name }) => name) : null);
   const carded = listed.filter((variable) => !tree.ticks(variable));
   const nodes = carded.slice(0, mostCards).map((variable) => {
     const { name, labels } = variable;
-    if (!cards.has(name)) cards.set(name, new Card(variable, (...what) => act(() => pick(...what))));
+    if (!cards.has(name)) cards.set(name, new Card(variable, onPick));
     const matching = [...labels.keys()].filter((at) => has(name) || has(labels[at]));
     cards.get(name).show(state.states[name], extrasOf(name), matching);
     return cards.get(name).node;
@@ -180,7 +175,7 @@ async function copyLink() {
 }
 
 async function followLink() {
-  const { choices: kept, dropped } = await ask("restore", { choices: [...new URLSearchParams(location.hash.slice(1))] });
+  const { choices: kept, dropped } = await readAddress();
   await change(asText(kept));
   const listed = dropped.map(([name, value]) => `${name} = ${value}`).join(", ");
   if (listed) notify(`Part of the link does not fit this model, and was dropped: ${listed}`);
@@ -200,7 +195,7 @@ act(async () => {
   model = await ask("model");
   document.title = byId("title").textContent = model.title;
   usePriceDecimals(model.price_decimals);
-  tree = new Tree(model, (...what) => act(() => pick(...what)));
+  tree = new Tree(model, onPick);
   byId("tree").append(tree.node);
   byId("tree").hidden = !model.features.length;
   await followLink();

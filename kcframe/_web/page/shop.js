@@ -1,21 +1,20 @@
 // The customers' page. It holds the choices, as [name, key] pairs; the server completes them to a product.
 
-import { actionQueue, ask, byId, element, saveJson } from "./common.js";
+import { actionQueue, ask, byId, element, notify, priceFormat, readAddress, saveJson, writeAddress } from "./common.js";
 import { image, optionControl } from "./shop-options.js";
 
 const options = new Map();
-let shop, words, state, product, prices;
+let shop, words, state, product;
+// Amounts come as decimal text, which is formatted without passing through a double.
+let money;
 let step = 0;
 
-const notify = (text) => (byId("notice").textContent = text);
-
-const act = actionQueue(notify, (error) => {
+const act = actionQueue((error) => {
   console.error(error);
   return words?.failed ?? "⚠";
 });
 
-// Amounts come as decimal text, which is formatted without passing through a double.
-const money = (amount) => prices.format(amount);
+const priceOf = ({ price }) => (Number(price) ? money(price) : "");
 const isSummary = () => step === shop.steps.length;
 const valueOf = (name, key) => options.get(name).values.find((value) => value.key === key);
 // An absent option has none.
@@ -27,7 +26,7 @@ const isEmpty = (at) => at < shop.steps.length && !shownIn(shop.steps[at]).lengt
 function adopt(answer) {
   state = answer;
   product = new Map(state.product);
-  history.replaceState(null, "", state.choices.length ? `#${new URLSearchParams(state.choices)}` : location.pathname + location.search);
+  writeAddress(state.choices);
   draw();
 }
 
@@ -108,7 +107,7 @@ function control(name) {
       if (isOff(option, value)) return words.required;
       return value.is_offered ? words.needs_changes : words.unavailable;
     },
-    priceOf: ({ price }) => (Number(price) ? money(price) : ""),
+    priceOf,
     pick: (value) => act(() => pick(option, value)),
   });
 }
@@ -155,10 +154,15 @@ async function finish() {
 }
 
 async function followLink() {
-  const { choices, dropped } = await ask("restore", { choices: [...new URLSearchParams(location.hash.slice(1))] });
+  const { choices, dropped } = await readAddress();
   adopt(await ask("state", { choices, step }));
   if (isEmpty(step)) await goTo(neighbour(1));
   if (dropped.length) notify(`${words.dropped} ${dropped.join("; ")}`);
+}
+
+function isLight(colour) {
+  const [red, green, blue] = colour.match(/\d+/g);
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 140;
 }
 
 function applyLooks() {
@@ -171,8 +175,7 @@ function applyLooks() {
   if (shop.logo) byId("logo").src = byId("icon").href = shop.logo;
   byId("logo").hidden = !shop.logo;
   for (const node of document.querySelectorAll("[data-word]")) node.textContent = words[node.dataset.word];
-  const [red, green, blue] = getComputedStyle(byId("next")).backgroundColor.match(/\d+/g);
-  if (0.3 * red + 0.59 * green + 0.11 * blue > 140) root.style.setProperty("--on-accent", "#000");
+  if (isLight(getComputedStyle(byId("next")).backgroundColor)) root.style.setProperty("--on-accent", "#000");
   byId("steps").ariaLabel = words.steps;
   [...shop.steps.map(({ title }) => title), words.summary].forEach((title, at) => {
     byId("steps").appendChild(element("button", title)).onclick = () => act(() => goTo(at));
@@ -183,11 +186,7 @@ act(async () => {
   shop = await ask("page");
   words = shop.words;
   shop.options.forEach((option, number) => options.set(option.name, { ...option, number }));
-  prices = new Intl.NumberFormat(shop.language, {
-    ...(shop.currency && { style: "currency", currency: shop.currency }),
-    minimumFractionDigits: shop.price_decimals,
-    maximumFractionDigits: shop.price_decimals,
-  });
+  money = priceFormat(shop.language, shop.price_decimals, shop.currency);
   applyLooks();
   await followLink();
   const actions = {

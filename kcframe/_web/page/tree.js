@@ -1,6 +1,6 @@
 // A feature model as a tree that folds. Only the rows that can be seen exist.
 
-import { money } from "./card.js";
+import { isBoolean, money } from "./card.js";
 import { element } from "./common.js";
 
 const ROWS_AT_FIRST = 60;
@@ -37,17 +37,17 @@ export class Tree {
 
   // Whether the tree has a checkbox for it. A feature with a number also gets a card.
   ticks(variable) {
-    return this.#features.has(variable.name) && typeof variable.values[0] === "boolean";
+    return this.#features.has(variable.name) && isBoolean(variable);
   }
 
-  // `found` has the names that a search leaves, or is null; `extraOf` gives a variable's surcharges.
-  show(states, extraOf, found) {
-    this.#last = [states, extraOf, found];
+  // `found` has the names that a search leaves, or is null; `extrasOf` gives a variable's surcharges.
+  show(states, extrasOf, found) {
+    this.#last = [states, extrasOf, found];
     const kept = found && this.#withAncestors(found);
     const shape = JSON.stringify([[...this.#unfolded], kept && [...kept]]);
     if (shape !== this.#shape) this.#rebuild(kept);
     this.#shape = shape;
-    for (const [name, row] of this.#rows) this.#paint(row, states[name], extraOf(name));
+    for (const [name, row] of this.#rows) this.#paint(row, states[name], extrasOf(name));
   }
 
   #roots() {
