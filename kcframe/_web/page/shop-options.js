@@ -3,6 +3,7 @@
 import { element } from "./common.js";
 
 const MOST_BUTTONS = 12;
+const TYPING_PAUSE_MILLISECONDS = 800;
 
 export const image = (src) => Object.assign(element("img"), { src, alt: "" });
 
@@ -58,6 +59,27 @@ function switchButton(option, { key, noteOn, priceOf, pick }) {
   return button;
 }
 
+// In a closed menu each key is a change, but the values on the way to 245 are not the customer's choices.
+function onSettled(select, action) {
+  let isKeyDown = false;
+  let timer = null;
+  const settle = () => {
+    clearTimeout(timer);
+    timer = null;
+    action();
+  };
+  select.addEventListener("keydown", () => (isKeyDown = true));
+  select.addEventListener("keyup", () => (isKeyDown = false));
+  select.onchange = () => {
+    if (!isKeyDown) return settle();
+    clearTimeout(timer);
+    timer = setTimeout(settle, TYPING_PAUSE_MILLISECONDS);
+  };
+  select.onblur = () => {
+    if (timer !== null) settle();
+  };
+}
+
 function menu(option, { key, noteOn, priceOf, pick }) {
   const select = element("select");
   for (const value of option.values) {
@@ -66,7 +88,7 @@ function menu(option, { key, noteOn, priceOf, pick }) {
   }
   select.id = `value-${option.number}`;
   select.ariaLabel = option.label;
-  select.onchange = () => pick(option.values[select.selectedIndex]);
+  onSettled(select, () => pick(option.values[select.selectedIndex]));
   const { description, picture } = option.values[select.selectedIndex];
   return [select, element("p", description), ...(picture ? [image(picture)] : [])];
 }

@@ -69,7 +69,8 @@ function offerChanges(option, value, { rules, changes, state: proposed }) {
   byId("remedy").hidden = byId("accept").hidden = !proposed;
   byId("accept").onclick = () => {
     byId("conflict").close();
-    act(() => adopt(proposed));
+    // A click that was already waiting may have led to another step since.
+    act(async () => adopt(await ask("state", { choices: proposed.choices, step })));
   };
   // A menu goes back to the value that still holds.
   draw();
@@ -89,8 +90,8 @@ function draw() {
   byId("summary").hidden = !isSummary();
   if (isSummary()) drawSummary();
   drawProduct();
-  byId("price").hidden = !state.total;
-  byId("total").textContent = state.total ? money(state.total) : "";
+  byId("price").hidden = byId("sum").hidden = !state.total;
+  byId("total").textContent = byId("sum-amount").textContent = state.total ? money(state.total) : "";
   byId("back").hidden = neighbour(-1) < 0;
   byId("next").hidden = isSummary();
   byId("finish").hidden = !isSummary() || parent === window;
@@ -135,13 +136,13 @@ function totalItem({ label, unit, value, min, max }) {
 }
 
 function drawSummary() {
-  const row = ({ label, value, price }) => {
+  const row = (item) => {
+    const value = item.options.map((name) => currentValue(name).label).join(" + ");
     const node = element("tr");
-    node.append(element("th", label), element("td", value), element("td", Number(price) ? money(price) : ""));
+    node.append(element("th", item.label), element("td", value), element("td", priceOf(item), "amount"));
     return node;
   };
   byId("items").replaceChildren(...state.items.map(row));
-  byId("sum").replaceChildren(...(state.total ? [row({ label: words.total, value: "", price: state.total })] : []));
 }
 
 const finished = async () => ({ ...(await ask("check", { configuration: state.product })), link: location.href });
@@ -182,9 +183,19 @@ function applyLooks() {
   });
 }
 
+// A value that is shown as its bare number, perhaps with a unit, gets the language's decimal mark.
+function localiseDecimals({ values, unit }) {
+  const mark = new Intl.NumberFormat(shop.language, { numberingSystem: "latn" }).format(0.5).replace(/\d/g, "");
+  for (const value of values) {
+    const isBare = /^-?\d+\.\d+$/.test(value.key) && value.label === `${value.key} ${unit}`.trim();
+    if (isBare) value.label = value.label.replace(".", mark);
+  }
+}
+
 act(async () => {
   shop = await ask("page");
   words = shop.words;
+  shop.options.forEach(localiseDecimals);
   shop.options.forEach((option, number) => options.set(option.name, { ...option, number }));
   money = priceFormat(shop.language, shop.price_decimals, shop.currency);
   applyLooks();

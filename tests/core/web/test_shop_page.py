@@ -47,7 +47,7 @@ def test_from_the_default_through_a_conflict_to_the_summary_by_keyboard(page, se
     assumed = [f"--assume={name}={value}" for name, value in saved["configuration"].items()]
     total = answer("optimize", RULES, *PRICES, *assumed)["cost"]
     *items, shown = [
-        int(re.sub(r"\D", "", each) or 0) for each in page.locator("td + td").all_inner_texts()
+        int(re.sub(r"\D", "", each) or 0) for each in page.locator("td.amount").all_inner_texts()
     ]
     assert sum(items) == shown == int(saved["total"]) == total
     assert page.evaluate("[...document.images].every(each => each.naturalWidth)")
@@ -76,6 +76,32 @@ def test_absent_options_totals_and_links_in_another_language(page, serve, write)
     page.goto(f"{url}#berths=4&heater=oil")
     expect(page.locator("#notice")).to_contain_text("dropped: heater = oil")
     expect(page.locator("[aria-label$=chosen]")).to_have_text(re.compile("^4"))
+
+
+def test_a_menu_by_keyboard_and_awkward_texts_on_a_phone(page, serve, write):
+    long = "Dachbegrünungskomplettpaket"
+    rules = f"""
+        width in 200..260; wall in {{2.8, 4.4}}; roof in {{flat, "{long}"}}; gutter in {{yes, no}}
+        default width = 230
+        wall = 2.8 implies width not in {{200, 240}}
+    """
+    prices = write("p.csv", "option,value,price\nBase price,,1999.90\ngutter,no,-35\n")
+    looks = write("s.toml", 'language = "de"\ncurrency = "CHF"\noptions.wall.unit = "cm"')
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.goto(serve(write("m.rules", rules), "--costs", prices, "--shop", looks) + "shop/#wall=2.8")
+    expect(page.get_by_role("switch")).to_contain_text("No: -35,00")
+    assert page.get_by_text(long).bounding_box()["height"] < 30
+    page.get_by_role("combobox").press_sequentially("245")
+    button(page, "Next").click()
+    expect(page.locator("#items")).to_contain_text("Width245Wall2,8 cm")
+    expect(page.locator("#conflict")).to_be_hidden()
+
+    button(page, "Back").click()
+    page.get_by_role("combobox").press("Home")
+    page.evaluate("document.getElementById('next').focus(), document.activeElement.click()")
+    expect(page.locator("#step-title")).to_have_text("Summary")
+    page.click("#accept")
+    expect(page.locator("#items")).to_contain_text("Width200Wall4,4 cm")
 
 
 def test_only_a_named_origin_embeds_the_page_and_gets_the_configuration(page, serve, write, site):
