@@ -17,7 +17,8 @@ from kcframe._model.values import Value
 from kcframe._model.variable import Variable
 from kcframe._queries.results import Solution
 from kcframe._settings import Options
-from kcframe.testing._expectations import expect
+from kcframe.testing._expectations import expect, listed
+from kcframe.testing._models import brute_force, random_constraint, random_problem
 
 Row = tuple[Value, ...]
 _BOOLEAN = (False, True)
@@ -25,8 +26,48 @@ _MIXED = (_BOOLEAN, _BOOLEAN, (True, False), "a", "abc", "abc", "cab", "abcde")
 
 
 def check_algebra(options: Options) -> None:
+    for seed in range(60):
+        _on_a_problem(seed, options)
     for seed in range(12):
         _Trial(seed, options).run()
+
+
+def _on_a_problem(seed: int, options: Options) -> None:
+    generator, problem = random.Random(seed), random_problem(seed)
+    manager = Manager(problem, **options)
+    everything = brute_force(problem.with_constraints(()))
+    constraints = [random_constraint(generator, problem.variables) for _ in range(2)]
+    f, g = map(manager.build, constraints)
+    in_f, in_g = (
+        set(listed(brute_force(problem.with_constraints([each])))) for each in constraints
+    )
+    variable = generator.choice(problem.variables)
+    name, value = variable.name, generator.choice(variable.values)
+
+    def check(what: str, diagram: Diagram, holds: Callable[[Solution], bool]) -> None:
+        expected = listed(filter(holds, everything))
+        expect(
+            listed(diagram.compiled().solutions()) == expected, f"{what} is wrong for seed {seed}"
+        )
+        expect(
+            diagram.is_consistent() == bool(expected), f"{what} is not canonical for seed {seed}"
+        )
+        expect(
+            manager.build(diagram.compiled()) == diagram, f"{what} is not canonical for seed {seed}"
+        )
+
+    check("and", f & g, lambda each: repr(each) in in_f and repr(each) in in_g)
+    check("or", f | g, lambda each: repr(each) in in_f or repr(each) in in_g)
+    check("not", ~f, lambda each: repr(each) not in in_f)
+    check("condition", f.condition({name: value}), lambda each: repr(each | {name: value}) in in_f)
+    check(
+        "forget",
+        f.forget([name]),
+        lambda each: any(repr(each | {name: v}) in in_f for v in variable.values),
+    )
+    expect(~(f & g) == ~f | ~g and (f == g) == (in_f == in_g), f"equality is wrong for seed {seed}")
+    expect(f.entails(g) == (in_f <= in_g), f"entailment is wrong for seed {seed}")
+    expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
 
 
 class _Trial:
@@ -42,9 +83,9 @@ class _Trial:
 
     def run(self) -> None:
         # Every third trial stays Boolean, and every third starts so.
-        for booleans_until, count in ((1, 3), (0, 2)):
+        stays_boolean, starts_boolean = self._seed % 3 == 0, self._seed % 3 <= 1
+        for is_boolean, count in (starts_boolean, 3), (stays_boolean, 2):
             for _ in range(count):
-                is_boolean = self._seed % 3 <= booleans_until
                 self._declare(_BOOLEAN if is_boolean else tuple(self._random.choice(_MIXED)))
             self._known += [self._function() for _ in range(3)]
             self._operations()
@@ -112,16 +153,15 @@ class _Trial:
 
     def _quantifiers(self, f: Diagram, in_f: set[Row], g: Diagram, in_g: set[Row]) -> None:
         hidden = self._some()
-        shown = [
-            variable for variable in self._variables if variable.name not in map(_name, hidden)
-        ]
+        names = [variable.name for variable in hidden]
+        shown = [variable for variable in self._variables if variable.name not in names]
 
         def seen(row: Row) -> Row:
             return tuple(row[variable.index] for variable in shown)
 
         both, failing = set(map(seen, in_f & in_g)), set(map(seen, set(self._rows) - in_f))
         self._check("and_forget", f.and_forget(g, hidden), lambda row: seen(row) in both)
-        self._check("forall", f.forall(map(_name, hidden)), lambda row: seen(row) not in failing)
+        self._check("forall", f.forall(iter(names)), lambda row: seen(row) not in failing)
         self._expect(
             f.count(over=shown) == len(set(map(seen, in_f))), "a count over some variables"
         )
@@ -160,10 +200,6 @@ class _Trial:
         with tempfile.TemporaryDirectory() as folder:
             self._manager.save(path := os.path.join(folder, "diagrams.kcd"), diagrams)
             self._expect(self._manager.load(path) == diagrams, "saving and loading")
-
-
-def _name(variable: Variable) -> str:
-    return variable.name
 
 
 def _put(row: Row, values: dict[Variable, Value]) -> Row:

@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Unpack
 
-from kcframe._compiling.bottom_up.manager import Diagram, Manager
+from kcframe._compiling.bottom_up.manager import Manager
 from kcframe._compiling.choosing.compile import compile
-from kcframe._diagrams.families import Families
 from kcframe._errors import UnsupportedError
 from kcframe._model.logic import all_of, any_of
 from kcframe._model.problem import Problem
 from kcframe._model.table import Table
 from kcframe._plugins.offers import Compiler
 from kcframe._plugins.registry import registry
-from kcframe._queries.results import Solution
 from kcframe._settings import Options, resolve
 from kcframe.testing._algebra_checks import check_algebra
 from kcframe.testing._expectations import expect, listed
-from kcframe.testing._families import FamilyCheck, minimal
-from kcframe.testing._models import brute_force, random_constraint, random_problem
+from kcframe.testing._families import FamilyCheck, check_backend_families
+from kcframe.testing._models import brute_force, random_problem
 
 
 def _expect_solutions(problem: Problem, what: str, options: Options) -> None:
@@ -106,47 +103,7 @@ def huge_counts(**options: Unpack[Options]) -> None:
 def diagram_operations(**options: Unpack[Options]) -> None:
     """Each operation of the diagram interface, and that equivalent diagrams are equal."""
     if _has_diagrams(options):
-        for seed in range(60):
-            _operations_on(seed, options)
         check_algebra(options)
-
-
-def _operations_on(seed: int, options: Options) -> None:
-    generator, problem = random.Random(seed), random_problem(seed)
-    manager = Manager(problem, **options)
-    everything = brute_force(problem.with_constraints(()))
-    constraints = [random_constraint(generator, problem.variables) for _ in range(2)]
-    f, g = map(manager.build, constraints)
-    in_f, in_g = (
-        set(listed(brute_force(problem.with_constraints([each])))) for each in constraints
-    )
-    variable = generator.choice(problem.variables)
-    name, value = variable.name, generator.choice(variable.values)
-
-    def check(what: str, diagram: Diagram, holds: Callable[[Solution], bool]) -> None:
-        expected = listed(filter(holds, everything))
-        expect(
-            listed(diagram.compiled().solutions()) == expected, f"{what} is wrong for seed {seed}"
-        )
-        expect(
-            diagram.is_consistent() == bool(expected), f"{what} is not canonical for seed {seed}"
-        )
-        expect(
-            manager.build(diagram.compiled()) == diagram, f"{what} is not canonical for seed {seed}"
-        )
-
-    check("and", f & g, lambda each: repr(each) in in_f and repr(each) in in_g)
-    check("or", f | g, lambda each: repr(each) in in_f or repr(each) in in_g)
-    check("not", ~f, lambda each: repr(each) not in in_f)
-    check("condition", f.condition({name: value}), lambda each: repr(each | {name: value}) in in_f)
-    check(
-        "forget",
-        f.forget([name]),
-        lambda each: any(repr(each | {name: v}) in in_f for v in variable.values),
-    )
-    expect(~(f & g) == ~f | ~g and (f == g) == (in_f == in_g), f"equality is wrong for seed {seed}")
-    expect(f.entails(g) == (in_f <= in_g), f"entailment is wrong for seed {seed}")
-    expect((f | ~f).is_valid() and (f & ~f).size == 0, f"a constant is wrong for seed {seed}")
 
 
 def set_families(**options: Unpack[Options]) -> None:
@@ -159,36 +116,9 @@ def set_families(**options: Unpack[Options]) -> None:
     except UnsupportedError:
         return
     for seed in range(300):
-        _families_on(seed, families)
+        check_backend_families(seed, families)
     for seed in range(6):
         FamilyCheck(seed, manager.backend).run()
-
-
-def _families_on(seed: int, families: Families) -> None:
-    def check(what: str, found: object, sets: set[frozenset[int]]) -> None:
-        same = sorted(families.sets(found)) == sorted(tuple(sorted(each)) for each in sets)
-        right = same and families.count(found) == len(sets) and found == families.of(sets)
-        expect(right, f"{what} is wrong for seed {seed}")
-
-    generator = random.Random(seed)
-    a, b, c = (
-        {
-            frozenset(generator.choices(range(7), k=generator.randint(seed % 2, 5)))
-            for _ in range(generator.randrange(9))
-        }
-        for _ in range(3)
-    )
-    check("union", families.union(families.of(a), families.of(b)), a | b)
-    check("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
-    left, right, trivial = (families.of(minimal(each)) for each in (a, b, c))
-    check(
-        "unsubsumed",
-        families.unsubsumed(families.of(a), right),
-        {x for x in a if not any(y <= x for y in b)},
-    )
-    check("minimal_union", families.minimal_union(left, right), minimal(a | b))
-    unions = {x | y for x in a for y in b if not any(z <= x | y for z in c)}
-    check("product", families.product(left, right, trivial), minimal(unions))
 
 
 CHECKS: tuple[Callable[..., None], ...] = (

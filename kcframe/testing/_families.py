@@ -1,4 +1,4 @@
-"""`Family` on one backend, against Python's own sets."""
+"""Families of sets on one backend, against Python's own sets."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from kcframe._compiling.choosing.compile import compile
 from kcframe._compiling.families.family import Family
+from kcframe._diagrams.families import Families
 from kcframe._model.logic import all_of, any_of
 from kcframe._model.problem import Problem
 from kcframe.testing._expectations import expect
@@ -28,11 +29,42 @@ _SUBSETS = [
 _WEIGHTS = [Fraction(each) for each in ("0", "0.01", "0.1", "0.2", "0.5", "1")]
 
 
-def minimal(sets: set[frozenset[T]]) -> set[frozenset[T]]:
+def _minimal(sets: set[frozenset[T]]) -> set[frozenset[T]]:
     return {each for each in sets if not any(other < each for other in sets)}
 
 
+def check_backend_families(seed: int, families: Families) -> None:
+    """The operations that the backend itself implements."""
+
+    def check(what: str, found: object, sets: set[frozenset[int]]) -> None:
+        same = sorted(families.sets(found)) == sorted(tuple(sorted(each)) for each in sets)
+        right = same and families.count(found) == len(sets) and found == families.of(sets)
+        expect(right, f"{what} is wrong for seed {seed}")
+
+    generator = random.Random(seed)
+    a, b, c = (
+        {
+            frozenset(generator.choices(range(7), k=generator.randint(seed % 2, 5)))
+            for _ in range(generator.randrange(9))
+        }
+        for _ in range(3)
+    )
+    check("union", families.union(families.of(a), families.of(b)), a | b)
+    check("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
+    left, right, trivial = (families.of(_minimal(each)) for each in (a, b, c))
+    check(
+        "unsubsumed",
+        families.unsubsumed(families.of(a), right),
+        {x for x in a if not any(y <= x for y in b)},
+    )
+    check("minimal_union", families.minimal_union(left, right), _minimal(a | b))
+    unions = {x | y for x in a for y in b if not any(z <= x | y for z in c)}
+    check("product", families.product(left, right, trivial), _minimal(unions))
+
+
 class FamilyCheck:
+    """`Family`, which builds on those."""
+
     def __init__(self, seed: int, backend: str) -> None:
         self._seed, self._backend = seed, backend
         self._generator = random.Random(seed)
@@ -52,7 +84,7 @@ class FamilyCheck:
         self._same("symmetric difference", left ^ right, a ^ b)
         self._same("join", left * right, {x | y for x in a for y in b})
         self._same("join with itself", left * left, {x | y for x in a for y in a})
-        self._same("minimal", left.minimal(), minimal(a))
+        self._same("minimal", left.minimal(), _minimal(a))
         self._same("pickling", pickle.loads(pickle.dumps(left)), a)
         self._holds("membership", {each for each in _SUBSETS if each in left} == a)
         for other, sets in (right, b), (right | left, a | b), (self._of(a), a):
@@ -109,7 +141,7 @@ class FamilyCheck:
             for size in generator.choices(range(1, 5), k=generator.randrange(9))
         ]
         problem.add(any_of(all_of(problem[n] == v for n, v in term.items()) for term in terms))
-        sets = minimal(
+        sets = _minimal(
             {s for s in _SUBSETS if any(all((n in s) == v for n, v in t.items()) for t in terms)}
         )
         model = compile(problem, backend=self._backend)

@@ -61,9 +61,8 @@ def random_constraint(
     ]
     kinds = ["clause"] * 5 + ["equivalence"]
     if not clauses_only:
-        kinds += ["table", "table", "sum", "sum", "all-different", "automaton"] + [
-            "formula"
-        ] * 2 * depth
+        kinds += ["table", "table", "sum", "sum", "all-different", "automaton"]
+        kinds += ["formula", "formula"] * depth
     kind = generator.choice(kinds)
     if kind == "clause":
         return any_of(literals)
