@@ -138,7 +138,7 @@ class Approximation(Compiled):
 
     @property
     def estimate_method(self) -> str | None:
-        """One of "exact", "search", "hashing", "sampling" and "particles"."""
+        """Such as "exact", "search", "hashing", "sampling", "enumeration" or "particles"."""
         return self._estimate.method if self._estimate else None
 
     @property

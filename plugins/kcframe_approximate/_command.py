@@ -14,6 +14,7 @@ from kcframe.plugin import Answer, Choices, Settings, spell
 from kcframe_approximate._approximating import search_options, with_searches
 from kcframe_approximate._approximation import Approximation
 from kcframe_approximate._findings import Findings, rounded, scientific
+from kcframe_approximate._searches import estimator_for
 from kcframe_approximate._technique import DEFAULT_BUDGET, budget_in
 
 
@@ -34,9 +35,7 @@ def run(
         extra.append(problem[name].among(chosen if isinstance(chosen, tuple) else [chosen]))
     if isinstance(model, Approximation) and not extra and flags["max_nodes"] < 0:
         found = model
-        if flags["threshold"]:
-            message = "--threshold has no effect on a saved approximation"
-            warnings.warn(message, kcframe.KcframeWarning, stacklevel=2)
+        _warn_of_unused(problem, settings, flags)
     else:
         budget = budget_in(settings)
         if flags["max_nodes"] >= 0:
@@ -50,6 +49,19 @@ def run(
     if flags["output"]:
         found.save(flags["output"])
     return answer
+
+
+def _warn_of_unused(problem: Problem, settings: Settings, flags: dict[str, Any]) -> None:
+    """A saved approximation is only shown. An unknown estimator is refused all the same."""
+    estimator_for(problem, flags["estimator"], settings)
+    is_given = {
+        "--threshold": bool(flags["threshold"]),
+        "--estimator": flags["estimator"] != "auto",
+        "an option of 'approximate'": budget_in(settings) != DEFAULT_BUDGET,
+    }
+    for name in filter(is_given.get, is_given):
+        message = f"{name} has no effect on a saved approximation"
+        warnings.warn(message, kcframe.KcframeWarning, stacklevel=2)
 
 
 def _constraints_of(path: str, output: str) -> list[Constraint]:

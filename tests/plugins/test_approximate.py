@@ -20,6 +20,7 @@ from support import (
     needs_corpus,
     offering,
     refusal,
+    run,
 )
 
 
@@ -255,6 +256,15 @@ def test_an_approximation_is_never_taken_for_the_model(write):
     assert "is an approximation" in refusal("count", "bounds.kcd")
     assert answer("approximate", "bounds.kcd")["upper"] == str(found.upper)
     assert "no constraints" in refusal("approximate", "bounds.kcd", "--max-nodes", 99)
+
+
+def test_flags_that_a_saved_approximation_cannot_use_are_named():
+    saved = DATA / "version-1-estimate.kcd"
+    flags = "--threshold", 1, "--estimator", "none", "--set", "approximate.method=precise"
+    said = run("approximate", saved, *flags).stderr
+    for name in "--threshold", "--estimator", "an option of 'approximate'":
+        assert f"{name} has no effect on a saved approximation" in said
+    assert "unknown estimator" in refusal("approximate", saved, "--estimator", "guessing")
 
 
 def test_the_first_saved_format_opens():
