@@ -42,6 +42,9 @@ def _bench(**flags: Any) -> None:
         raise InputError("give a folder for the results with --out")
     if flags["jobs"] and flags["scheduler"]:
         raise InputError("--jobs is for this machine; a cluster's workers decide their own")
+    for text in flags["param"]:
+        if "=" not in text:
+            raise InputError(f"--param takes NAME=PATH, not {text!r}")
     heed_exit_codes()
     folder = Path(flags["out"] or ".")
     disable = resolve({"config": flags["config"], "disable": flags["disable"] or None}).disable

@@ -93,5 +93,8 @@ def _known_counts(path: Path) -> dict[Path, str]:
         raise source.error(error.msg, error.lineno) from None
     if not isinstance(answers, dict) or not all(isinstance(v, dict) for v in answers.values()):
         raise source.error('expected an object like {"model.cnf": {"count": "12"}}')
-    counts = {name: str(known["count"]) for name, known in answers.items() if "count" in known}
-    return {(path.parent / name).resolve(): count for name, count in counts.items()}
+    return {
+        (path.parent / name).resolve(): str(known["count"])
+        for name, known in answers.items()
+        if known.get("count") is not None
+    }

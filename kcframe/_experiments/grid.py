@@ -84,11 +84,10 @@ def _relevant(settings: dict[str, Any]) -> dict[str, Any]:
     """Without what the entrant would not read, so that equal entrants are run once."""
     offers, settings = registry().offers, {"backend": "auto"} | settings
     backend = offers.get(("backend", settings["backend"]))
-    dropped = set(_BOTTOM_UP if isinstance(backend, Compiler) else ())
-    if settings.get(_COUNT_ONLY):
-        dropped.discard("simplify")
     # Of a kind that is left to a default, any offer may come to be used.
     named = {"technique": _techniques_in_use(settings)}
+    dropped = _unread_by(backend, settings) if isinstance(backend, Compiler) else set()
+    dropped.difference_update(named["technique"])
     if backend:
         named["backend"] = [settings["backend"]]
     for kind in "order", "vtree", "schedule":
@@ -105,7 +104,16 @@ def _relevant(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _unread_by(compiler: Compiler, settings: dict[str, Any]) -> set[str]:
+    """A search is simplified only for a count, but a compiler such as `gates` does it itself."""
+    is_plain = "search" in compiler.capabilities or compiler.counts_only
+    if settings.get(_COUNT_ONLY) or not is_plain:
+        return set(_BOTTOM_UP) - {"simplify"}
+    return set(_BOTTOM_UP)
+
+
 def _techniques_in_use(settings: dict[str, Any]) -> Sequence[str]:
+    """With the settings and other techniques that they heed."""
     named = [
         each for each in registry().all(Technique) if each.name in settings.get("techniques", ())
     ]

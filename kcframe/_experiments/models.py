@@ -52,20 +52,31 @@ def _files(table: dict[str, Any], folder: Path, known: Mapping[Path, str]) -> It
         if key not in _READING:
             raise unknown("key", key, ["path", *_READING])
     arguments = {key: parsed_like(_READING[key], key, value) for key, value in table.items()}
-    exists = (folder / pattern).is_file()
-    matches = [pattern] if exists else sorted(glob.glob(pattern, root_dir=folder, recursive=True))
-    paths = [folder / match for match in matches if (folder / match).is_file()]
-    if not paths:
+    if not (paths := _matching(pattern, folder)):
         raise InputError(f"no file in {folder} matches {pattern!r}")
     for path in paths:
         name = os.fsencode(os.path.relpath(path, folder)).decode(errors="backslashreplace")
         count, beside = known.get(path.resolve()), _companions(path, arguments.get("encoding"))
+        if count is not None and not (count.isascii() and count.isdecimal()):
+            raise InputError(f"the known count of {name} must be a whole number, not {count!r}")
         yield Model(name, arguments, Input.of(path), known_count=count, companions=beside)
+
+
+def _matching(pattern: str, folder: Path) -> list[Path]:
+    """The pattern's start is taken literally as far as it exists: a name may have brackets."""
+    whole = Path(pattern)
+    if (folder / whole).is_file():
+        return [folder / whole]
+    start = next((each for each in whole.parents if (folder / each).is_dir()), Path())
+    found = glob.glob(str(whole.relative_to(start)), root_dir=folder / start, recursive=True)
+    paths = (folder / start / each for each in sorted(found))
+    return [path for path in paths if path.is_file()]
 
 
 def _companions(path: Path, encoding: str | None) -> dict[str, Input]:
     """A UVL model's imports, or an SDD's vtree. A broken model is left for its runs to report."""
-    paths = [path.with_suffix(".vtree")] if path.suffix == ".sdd" else []
+    stem, is_sdd, _ = path.name.partition(".sdd")
+    paths = [path.with_name(f"{stem}.vtree")] if is_sdd else []
     with suppress(InputError):
         source = Source.open(path, ReadOptions(encoding=encoding))
         if "imports" in source.text:

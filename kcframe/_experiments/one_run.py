@@ -43,6 +43,8 @@ _STATUSES = (
 )
 # For starting and reporting; only a stopped or broken interpreter needs it all.
 _GRACE_SECONDS = 120
+# The system takes a wait in milliseconds that fit 31 bits.
+_LONGEST_WAIT_SECONDS = 2_000_000
 
 
 def measure(
@@ -62,7 +64,7 @@ def measure(
             path.write_bytes(content)
             paths[key] = str(path)
         task = {"facts": facts, "paths": paths, "disable": disable, "parent": os.getpid()}
-        outcome = _in_new_process(task, facts["timeout"] + _GRACE_SECONDS, processes)
+        outcome = _in_new_process(task, processes)
     for key, name in paths.items():
         if "message" in outcome:
             shown = facts["model"] if key == "model" else key
@@ -70,7 +72,9 @@ def measure(
     return facts | outcome | {"started": started, "machine": _machine(), "versions": _versions()}
 
 
-def _in_new_process(task: Result, patience: float, processes: Processes) -> Result:
+def _in_new_process(task: Result, processes: Processes) -> Result:
+    seconds = task["facts"]["timeout"] + _GRACE_SECONDS
+    patience = seconds if seconds <= _LONGEST_WAIT_SECONDS else None
     command = [sys.executable, "-P", "-m", __name__]
     with processes.started(command) as process:
         try:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from html import escape
 from itertools import product
 
@@ -21,9 +22,12 @@ def stroke(number: int) -> str:
     return f'stroke="{_COLOURS[at]}" stroke-dasharray="{_DASHES[turn % len(_DASHES)]}"'
 
 
+@dataclass(frozen=True)
 class _Axis:
-    def __init__(self, label: str, ticks: Iterable[float], share: Callable[[float], float]) -> None:
-        self.label, self.ticks, self.share = label, list(ticks), share
+    label: str
+    ticks: Sequence[float]
+    share: Callable[[float], float]
+    """How far along the axis a value lies, from 0 to 1."""
 
 
 def _time_axis(summary: Summary, label: str) -> _Axis:
@@ -32,7 +36,7 @@ def _time_axis(summary: Summary, label: str) -> _Axis:
     limit = summary.experiment.runs[0].timeout
     low = math.floor(math.log10(min(limit / 10, *times)))
     high = math.log10(limit * 2)
-    ticks = (10.0**power for power in range(low, math.floor(math.log10(limit)) + 1))
+    ticks = [10.0**power for power in range(low, math.floor(math.log10(limit)) + 1)]
     return _Axis(label, ticks, lambda time: min(1, (math.log10(time) - low) / (high - low)))
 
 

@@ -1,5 +1,6 @@
 import _thread
 import csv
+import gzip
 import json
 import os
 import queue
@@ -15,6 +16,7 @@ import pytest
 import kcframe
 from kcframe._experiments import workers
 from kcframe._experiments.definition import read_experiment
+from kcframe.plugin import Technique, hookimpl, registered
 from kcframe.testing import brute_force, random_problem
 from support import BICYCLE, DATA, ROOT, answer, command, refusal, run, stored_results
 
@@ -75,6 +77,52 @@ def test_the_grid_runs_each_meaningful_combination_once(write):
 
 
 QUEENS = 'models = [{ generator = "queens", size = 4 }]\n'
+
+
+def test_the_grid_keeps_what_a_compiler_or_a_technique_reads(write):
+    class Plugin:
+        @hookimpl
+        def kcframe_techniques(self):
+            return [Technique("sorts", "", lambda *_: None, heeds=frozenset({"order"}))]
+
+    grids = """
+        [[grid]]
+        backend = ["gates", "ddg"]
+        simplify = [true, false]
+        [[grid]]
+        backend = "ddg"
+        techniques = [["sorts"]]
+        order = "force"
+    """
+    with registered(Plugin()):
+        entrants = read_experiment(write("e.toml", QUEENS + grids), {}).entrants
+    names = ["gates simplify=true", "gates simplify=false", "ddg", "ddg+sorts order=force"]
+    assert [each.name for each in entrants] == names
+
+
+def test_a_folder_may_have_brackets_in_its_name(write):
+    write("set[1]/a.cnf", "p cnf 1 0\n")
+    write("e.toml", 'models = ["{where}/**/*.cnf"]\nparameters.where = ""')
+    models = read_experiment("e.toml", {"where": "set[1]"}).models
+    assert [each.name for each in models] == ["set[1]/a.cnf"]
+    assert "--param takes NAME=PATH" in refusal("bench", "e.toml", "--dry-run", "--param", "where")
+
+
+def test_a_compressed_sdd_brings_its_vtree(write):
+    write("m.sdd.gz", gzip.compress(b"sdd 1\nT 0\n"))
+    write("m.vtree", "vtree 1\nL 0 1\n")
+    [model] = read_experiment(write("e.toml", 'models = ["m.sdd.gz"]'), {}).models
+    assert list(model.companions) == ["m.vtree"]
+
+
+def test_a_known_count_is_a_whole_number_or_null(write):
+    write("a.cnf", "p cnf 1 0\n")
+    write("e.toml", 'models = ["a.cnf"]\nknown = "known.json"')
+    write("known.json", '{"a.cnf": {"count": null}}')
+    assert read_experiment("e.toml", {}).models[0].known_count is None
+    write("known.json", '{"a.cnf": {"count": 2.0}}')
+    with pytest.raises(kcframe.InputError, match=r"count of a\.cnf must be a whole number"):
+        read_experiment("e.toml", {})
 
 
 @pytest.mark.parametrize(
@@ -193,6 +241,11 @@ def test_after_a_kill_only_what_is_missing_is_run(write, ending):
     after = stored_results("out")
     assert after[: len(before)] == before and len(before) < 8
     assert sorted((each["repeat"], each["count"]) for each in after) == [(n, "2") for n in range(8)]
+
+
+def test_a_time_limit_of_years_is_taken(write):
+    [planned_run] = read_experiment(write("e.toml", QUEENS + "timeout = 1e9"), {}).runs
+    assert workers.measure(planned_run.facts, {}, ())["count"] == "2"
 
 
 def test_a_changed_model_is_run_again_and_nothing_is_lost(write):
