@@ -22,7 +22,7 @@ else:
 
 __all__ = ["Analysis", "Covering", "Difference", "analyze", "cover", "diff"]
 
-KCFRAME_API = 3
+KCFRAME_API = 4
 
 
 def _run(

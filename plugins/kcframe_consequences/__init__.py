@@ -33,7 +33,7 @@ else:
 
 __all__ = ["Consequences", "consequences"]
 
-KCFRAME_API = 3
+KCFRAME_API = 4
 
 
 def _run(
