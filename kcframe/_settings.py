@@ -17,6 +17,13 @@ _DEFAULT_FILE = "kcframe.toml"
 Asked = Literal["queries", "projection", "count", "weight", "floats"]
 
 
+class NoneNamed(tuple[str, ...]):
+    """The default of `disable`. Unlike an empty one that is given, it overrides nothing."""
+
+
+_NONE_NAMED = NoneNamed()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings(Replaceable):
     """How to compile. None leaves the choice to the backend, or sets no limit."""
@@ -34,8 +41,8 @@ class Settings(Replaceable):
     memory: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     """The plugins' own options, as "OFFER.OPTION"."""
-    disable: tuple[str, ...] = ()
-    """The plugins that are not to be loaded."""
+    disable: tuple[str, ...] = _NONE_NAMED
+    """The plugins that are not to be loaded. By default, those that the user has disabled."""
     node_budget: int | None = None
     """Set by a technique: the backend should raise LimitError once it holds about so many nodes."""
     threads: int | None = None
@@ -194,6 +201,7 @@ def resolve(options: Mapping[str, Any]) -> Settings:
         key = name.removeprefix(_PREFIX).lower()
         if key in _PARSERS or _looks_like_a_setting(key):
             values[key] = parsed(key, text, f"{name}: ")
+    values.setdefault("disable", ())
     values["options"] = values.get("options", {}) | dict(given.pop("options", {}))
     return Settings(**values | {key: parsed(key, value) for key, value in given.items()})
 

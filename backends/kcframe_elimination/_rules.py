@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from kcframe import Constraint, Problem, Variable
-from kcframe.plugin import Circuit, conjuncts
+from kcframe.plugin import Circuit, Settings, conjuncts
 from kcframe_elimination._kernel import TooWideError
 
 _MOST_ENTRIES_OF_A_RULE = 256
@@ -59,14 +59,13 @@ def _add_whole(tables: Tables, rule: Constraint, scope: list[int], chosen: list[
 
 def _add_chain(tables: Tables, rule: Constraint, variables: Sequence[Variable]) -> None:
     """Walks down the rule's ordered diagram. A new variable holds the node between two levels."""
-    from kcframe import Manager
+    from kcframe.plugin import manager_with
 
     scope = Problem()
     for variable in variables:
         scope.variable(variable.name, variable.values)
-    circuit = (
-        Manager(scope, backend="mdd", order="input", reorder=False).build(rule).compiled().circuit
-    )
+    manager = manager_with(scope, Settings(backend="mdd", order="input", reorder=False))
+    circuit = manager.build(rule).compiled().circuit
     decisions = {node: (label, dict(arcs)) for node, (label, arcs) in enumerate(circuit, start=2)}
     nodes, state = [circuit.root], tables.add_variable(1)
     for level in circuit.order:

@@ -1,12 +1,16 @@
 """All commands, as one group of click's."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 import click
 
 from kcframe import __version__
 from kcframe._cli import querying
+from kcframe._cli.flags import CONFIG
+from kcframe._errors import InputError
+from kcframe._plugins.registry import disabling
+from kcframe._settings import resolve
 
 
 def _commands() -> Iterator[click.Command]:
@@ -38,10 +42,22 @@ GROUP = _Commands(
 click.version_option(__version__, prog_name="kcframe")(GROUP)
 
 
+def _disabling_as_in(words: Sequence[str]) -> AbstractContextManager[None]:
+    """To find a plugin's command the plugins are loaded, before its flags have been read."""
+    if any(word.startswith(("--config", "--disable")) for word in words):
+        lenient = {"ignore_unknown_options": True, "allow_extra_args": True}
+        only_those = click.Command("", lenient, params=list(CONFIG), add_help_option=False)
+        # The command itself says what is wrong with them.
+        with suppress(click.ClickException, InputError):
+            given = only_those.make_context("", list(words)).params
+            return disabling(resolve(given | {"disable": given["disable"] or None}).disable)
+    return nullcontext()
+
+
 def parse_and_run(words: Sequence[str]) -> int:
     """The exit code, unless the command raises."""
     try:
-        with GROUP.make_context("kcframe", list(words)) as context:
+        with _disabling_as_in(words), GROUP.make_context("kcframe", list(words)) as context:
             GROUP.invoke(context)
     except click.exceptions.Exit as leaving:
         return leaving.exit_code

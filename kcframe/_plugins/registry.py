@@ -17,7 +17,7 @@ from kcframe._plugins.hooks import API_VERSION, KINDS, PROJECT
 from kcframe._plugins.loading import PLUGINS
 from kcframe._plugins.offers import Contender, Offer, Order, Schedule, VtreeShape
 from kcframe._running.context import inheritance
-from kcframe._settings import Settings, disabled_by_default
+from kcframe._settings import NoneNamed, Settings, disabled_by_default
 
 T = TypeVar("T", bound=Offer)
 WithArgument = TypeVar("WithArgument", Order, VtreeShape, Schedule)
@@ -161,7 +161,11 @@ def backend_of(settings: Settings) -> Contender | None:
 
 @contextmanager
 def disabling(names: tuple[str, ...]) -> Iterator[None]:
-    token = _disabled.set(names)
+    """Work inside other work cannot bring back a plugin that is disabled there."""
+    outer = _disabled.get()
+    if outer is None:
+        outer = disabled_by_default() if isinstance(names, NoneNamed) else ()
+    token = _disabled.set(tuple({*outer, *names}))
     try:
         yield
     finally:

@@ -13,7 +13,9 @@ from kcframe.plugin import (
     Order,
     Reader,
     Schedule,
+    Settings,
     Technique,
+    compile_with,
 )
 from support import answer, chain, offering, refusal, run
 
@@ -137,6 +139,22 @@ def test_a_disabled_plugin_is_never_imported(install, write):
         kcframe.compile(
             chain(3)[0], backend="sdd", disable=["sdd"], options={}, config=write("empty.toml", "")
         )
+
+
+def test_a_disabled_plugin_stays_so_in_a_plugins_command_and_in_inner_work(install, write):
+    env = install("import os; os.abort()")
+    write("other.toml", 'disable = ["stranger"]')
+    assert answer("consequences", "m.cnf", "--config=other.toml", env=env)["count"] == "1"
+    flags = "--assume", '"1" xor "2"', "--max-nodes", 9, "--disable", "stranger"
+    assert answer("approximate", "m.cnf", *flags, env=env)["upper"] == "2"
+
+
+def test_settings_that_disable_nothing_leave_the_users_choice(monkeypatch):
+    monkeypatch.setenv("KCFRAME_DISABLE", "ddg")
+    problem, count = chain(3)
+    with pytest.raises(kcframe.InputError, match="disabled plugins: ddg"):
+        compile_with(problem, Settings(backend="ddg"))
+    assert kcframe.compile(problem, backend="ddg", disable=[]).count() == count
 
 
 def test_typed_options_reach_an_order_and_are_checked(write):
