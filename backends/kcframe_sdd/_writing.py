@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 import tempfile
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import kcframe
-from kcframe import Compiled, Problem, UnsupportedError
+from kcframe import Compiled, KcframeWarning, Problem, UnsupportedError
 from kcframe.plugin import Settings, compile_with, manager_with
 
 
@@ -22,6 +23,9 @@ def write(model: Problem | Compiled, settings: Settings) -> list[str]:
         if not is_boolean or settings.techniques or settings.backend not in ("auto", "sdd"):
             model = _on_booleans(compile_with(model, settings), os.path.join(folder, "m.nnf"))
             settings = Settings(options=settings.options, disable=settings.disable)
+        if settings.reorder:
+            message = "reorder has no effect on an SDD's files, which keep the first vtree"
+            warnings.warn(message, KcframeWarning, stacklevel=2)
         own = replace(settings, backend="sdd", reorder=False)
         manager = manager_with(model, own)
         node: Any = manager.build(model).node

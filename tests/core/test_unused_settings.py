@@ -59,3 +59,8 @@ def test_a_node_budget_stops_every_backend(backend, techniques):
 def test_a_variable_count_for_a_file_that_has_its_own(write):
     finished = run("count", write("m.cnf", "p cnf 2 0\n"), "--variable-count", 9)
     assert finished.stdout == "4\n" and "--variable-count has no effect" in finished.stderr
+
+
+def test_an_sdd_is_written_without_reordering(write):
+    model = write("m.cnf", "p cnf 2 1\n1 2 0\n")
+    assert "reorder has no effect" in run("export", model, "-o", "m.sdd", "--reorder").stderr
