@@ -36,6 +36,8 @@ def cover(
     """For pairs or triples. `over` names the variables to cover, and `most` cuts the list short."""
     if t not in (1, 2, 3):
         raise InputError(f"t must be 1, 2 or 3, not {t!r}")
+    if most is not None and most < 0:
+        raise InputError(f"most must be a whole number from 0 up, not {most!r}")
     problem = as_problem(model)
     shown = problem.variables if problem.projection is None else problem.projection
     if over is not None:

@@ -187,3 +187,8 @@ def test_diff_sees_a_change_at_the_end_of_a_long_total(amount, partner, changed)
         return problem
 
     assert diff(version(1, 0), version(amount, partner)).changed_totals == changed
+
+
+def test_a_covering_cannot_be_cut_to_a_negative_length():
+    with pytest.raises(kcframe.InputError, match="most must be a whole number"):
+        cover(random_problem(0), most=-1)
