@@ -7,7 +7,7 @@
 
 namespace kcframe::search {
 
-class Nodes {
+class Nodes : public StoredAsBytes<int32_t> {
  public:
   using Value = int32_t;
 
@@ -16,14 +16,6 @@ class Nodes {
   static Value zero() { return 0; }
   static Value one() { return 1; }
   static bool is_zero(Value node) { return node == 0; }
-  static Bytes stored(const Value& node) {
-    return {reinterpret_cast<const char*>(&node), sizeof node};
-  }
-  static Value restored(Bytes bytes) {
-    Value node;
-    std::memcpy(&node, bytes.data(), sizeof node);
-    return node;
-  }
 
   Value conjoin(Span literals, Span /*free*/, Value* first, Value* last) {
     return output_.conjoin(literals, {first, last});

@@ -41,11 +41,6 @@ class BitRows {
     std::vector<uint32_t> starts{0};
   };
 
-  static bool fit(const Formula& formula) {
-    constexpr size_t kMostPairs = 20'000'000;
-    return formula.pairs_in_groups() < kMostPairs;
-  }
-
   explicit BitRows(const Formula& formula) : clause_count(formula.clause_count) {
     // Clauses on the same variables should share words.
     Ints order(clause_count);

@@ -57,9 +57,7 @@ class CubeSearch : public Search<Numbers, Splitting, SharedCache::Access> {
     Frame& root = frames_.emplace_back(Frame{whole_});
     root.pool_mark = splitter_.used();
     root.alive = !solver_.contradictory();
-    for (Literal literal : cube.literals)
-      root.alive = root.alive && (solver_.truth(literal) > 0 ||
-                                  (solver_.truth(literal) == 0 && solver_.decide(literal)));
+    for (Literal literal : cube.literals) root.alive = root.alive && solver_.impose(literal);
     if (!root.alive || !(root.alive = this->connect(whole_))) return;
     splitter_.split(whole_, rest_, parts_);
     Flags inside(splitter_.variables(whole_).size());
@@ -115,7 +113,7 @@ class CubeCounter {
       : task_(std::move(task)),
         weights_(std::move(weights)),
         formula_(task_.formula()),
-        prepared_(task_, formula_, BitRows::fit(formula_)),
+        prepared_(task_, formula_, formula_.has_few_pairs_in_groups()),
         cache_(task_.cache_bytes, std::max<size_t>(2, task_.threads)) {}
 
   // With the work that it took.

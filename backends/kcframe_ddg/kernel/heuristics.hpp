@@ -44,8 +44,6 @@ class Heuristics {
 
  private:
   static constexpr uint64_t kDissectionPerArc = 200, kTuning = 20'000'000, kDenseDegree = 64;
-  // A clique on a wider edge would take square space.
-  static constexpr size_t kWidestClique = 1000;
   static constexpr double kStrictly = 30, kClearlyFewerBits = 4, kWideBits = 35;
 
   uint64_t arcs() const {

@@ -48,7 +48,7 @@ nb::tuple count(nb::handle given, const std::vector<nb::int_>& numbers, uint64_t
   };
   Count found = unlocked([&] {
     Formula formula = task.formula();
-    if (task.splits && BitRows::fit(formula))
+    if (task.splits && formula.has_few_pairs_in_groups())
       return Teams<BitSplitter>(task, formula, weights, report).count();
     return Teams<Splitter>(task, formula, weights, report).count();
   });

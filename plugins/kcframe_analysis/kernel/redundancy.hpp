@@ -43,22 +43,18 @@ class Redundancy {
   uint64_t work() const { return solver_.pulse.work(); }
 
  private:
-  bool assume(Literal literal) {
-    return solver_.truth(literal) > 0 || (solver_.truth(literal) == 0 && solver_.decide(literal));
-  }
-
   void look_into(size_t begin, size_t end) {
     int32_t level = solver_.level();
     if (end - begin == 1) {
       implied_[begin] =
-          !assume(literals_[begin] ^ 1) || solver_.extend(span_of(others_)) == Verdict::kNo;
+          !solver_.impose(literals_[begin] ^ 1) || solver_.extend(span_of(others_)) == Verdict::kNo;
       return solver_.undo_to(level);
     }
     size_t bounds[] = {begin, begin + (end - begin) / 2, end};
     for (int half : {0, 1}) {
       const Literal* held = literals_.data();
       if (std::all_of(held + bounds[1 - half], held + bounds[2 - half],
-                      [&](Literal literal) { return assume(literal); }))
+                      [&](Literal literal) { return solver_.impose(literal); }))
         look_into(bounds[half], bounds[half + 1]);
       solver_.undo_to(level);
     }

@@ -15,7 +15,7 @@ inline double log_sum(double a, double b) {
   return b == kNothing ? a : a + std::log1p(std::exp(b - a));
 }
 
-class Logarithms {
+class Logarithms : public StoredAsBytes<double> {
  public:
   using Value = double;
 
@@ -26,19 +26,10 @@ class Logarithms {
   }
 
   double of(Literal literal) const { return weights_[literal]; }
-  double of_both(int32_t variable) const { return sums_[variable]; }
 
   static Value zero() { return kNothing; }
   static Value one() { return 0; }
   static bool is_zero(Value number) { return number == kNothing; }
-  static Bytes stored(const Value& number) {
-    return {reinterpret_cast<const char*>(&number), sizeof number};
-  }
-  static Value restored(Bytes bytes) {
-    Value number;
-    std::memcpy(&number, bytes.data(), sizeof number);
-    return number;
-  }
 
   Value conjoin(Span literals, Span free, const Value* first, const Value* last) const {
     Value total = std::accumulate(first, last, one());

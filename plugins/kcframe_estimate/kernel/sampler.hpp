@@ -57,7 +57,6 @@ class Sampler : Search<Logarithms, Splitter> {
   }
 
  private:
-  static constexpr size_t kWidestClique = 1000;
   static constexpr uint64_t kFirstEffort = 1'000'000, kEffort = 50'000;
   static constexpr double kFirstSmall = 30;
 

@@ -16,10 +16,6 @@ namespace {
 using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 using Limits = std::tuple<int32_t, int32_t, int32_t>;
 
-int32_t to_dimacs(Literal literal) {
-  return literal & 1 ? (literal >> 1) + 1 : -(literal >> 1) - 1;
-}
-
 Allowance allowance_of(Limits limits) {
   return {std::get<0>(limits), std::get<1>(limits), std::get<2>(limits)};
 }

@@ -41,8 +41,7 @@ bool solve(IncrementalSolver& solver, const Ints& assumed, nb::handle check) {
 
 Ints core(const IncrementalSolver& solver) {
   Ints dimacs;
-  for (Literal literal : solver.core)
-    dimacs.push_back(literal & 1 ? literal / 2 + 1 : -(literal / 2 + 1));
+  for (Literal literal : solver.core) dimacs.push_back(to_dimacs(literal));
   return dimacs;
 }
 

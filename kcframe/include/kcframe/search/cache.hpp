@@ -38,6 +38,19 @@ inline uint32_t hash_of(Bytes key) {
   return static_cast<uint32_t>(mix(mix(hash, word), 0));
 }
 
+// For an algebra whose values go into the cache as they lie in memory.
+template <class Value>
+struct StoredAsBytes {
+  static Bytes stored(const Value& value) {
+    return {reinterpret_cast<const char*>(&value), sizeof value};
+  }
+  static Value restored(Bytes bytes) {
+    Value value;
+    std::memcpy(&value, bytes.data(), sizeof value);
+    return value;
+  }
+};
+
 class Cache {
  public:
   explicit Cache(size_t most_bytes) : most_bytes_(std::min(most_bytes, kAddressable)) {}

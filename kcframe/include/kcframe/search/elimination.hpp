@@ -9,6 +9,8 @@ namespace kcframe::search {
 
 using Graph = MinFill::Graph;
 constexpr uint64_t kMinFillEffort = 500'000'000;
+// A clique on a wider edge would take square space.
+constexpr size_t kWidestClique = 1000;
 
 // Joins the unset variables that share an edge which is not yet satisfied. An edge with more than
 // `widest_clique` of them becomes a further vertex instead: all that a search needs to know of it

@@ -17,6 +17,17 @@ inline Literal from_dimacs(int32_t literal) {
   return literal > 0 ? 2 * literal - 1 : -2 * literal - 2;
 }
 
+inline int32_t to_dimacs(Literal literal) {
+  return literal & 1 ? (literal >> 1) + 1 : -(literal >> 1) - 1;
+}
+
+// Drops a sorted clause's repeated literals; false if it always holds.
+inline bool normalise_sorted(Ints& clause) {
+  clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
+  auto opposite = [](Literal a, Literal b) { return (a ^ 1) == b; };
+  return std::adjacent_find(clause.begin(), clause.end(), opposite) == clause.end();
+}
+
 struct Span {
   const int32_t *first, *last;
   const int32_t* begin() const { return first; }
@@ -36,8 +47,7 @@ class Formula {
     std::vector<Ints> excluded(2 * variables);
     std::unordered_set<Ints, VectorHash> seen;
     for_each_list(clauses, [&](Ints& literals) {
-      literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
-      if (has_opposites(literals)) return;
+      if (!normalise_sorted(literals)) return;
       if (literals.empty())
         contradictory = true;
       else if (literals.size() == 1)
@@ -74,8 +84,11 @@ class Formula {
       pairs += edge(number).size() * edge(number).size();
     return pairs;
   }
+  bool has_few_pairs_in_groups() const { return pairs_in_groups() < kMostPairsInGroups; }
 
  private:
+  static constexpr size_t kMostPairsInGroups = 20'000'000;
+
   template <class Take>
   void for_each_list(const Ints& flat, Take&& take) const {
     Ints literals;
@@ -91,11 +104,6 @@ class Formula {
       take(literals);
       literals.clear();
     }
-  }
-
-  static bool has_opposites(const Ints& sorted) {
-    return std::adjacent_find(sorted.begin(), sorted.end(),
-                              [](Literal a, Literal b) { return (a ^ 1) == b; }) != sorted.end();
   }
 
   void add_edge(const Ints& literals) {

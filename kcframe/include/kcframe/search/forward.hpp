@@ -13,9 +13,8 @@ class ForwardChecker {
   // Each decision copies the state, and scans the clauses.
   static bool fits(const Formula& formula) {
     constexpr int32_t kMostVariables = 8192;
-    constexpr size_t kMostPairs = 20'000'000;
     return formula.variables <= kMostVariables && formula.clause_count < 1 << kNumberBits &&
-           formula.pairs_in_groups() < kMostPairs;
+           formula.has_few_pairs_in_groups();
   }
 
   explicit ForwardChecker(const Formula& formula)

@@ -119,9 +119,7 @@ class IncrementalSolver : protected Solver {
   // Sorts a clause and drops repeated literals; false if it always holds.
   static bool normalise(Ints& clause) {
     std::sort(clause.begin(), clause.end());
-    clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
-    auto opposite = [](Literal a, Literal b) { return (a ^ 1) == b; };
-    return std::adjacent_find(clause.begin(), clause.end(), opposite) == clause.end();
+    return normalise_sorted(clause);
   }
 
  private:

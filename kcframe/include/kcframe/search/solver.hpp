@@ -46,6 +46,11 @@ class Solver : public Propagator {
     return false;
   }
 
+  // Decides the literal unless it is set. False if it cannot hold.
+  bool impose(Literal literal) {
+    return truth_[literal] > 0 || (truth_[literal] == 0 && decide(literal));
+  }
+
   void undo_to(int32_t target) {
     if (level() <= target) return;
     for (size_t start = level_starts_[target]; trail_.size() > start; trail_.pop_back()) {
@@ -81,8 +86,7 @@ class Solver : public Propagator {
   // On level 0: whether there is a solution with these literals, which is then the witness.
   Verdict solve(const Ints& assumed, uint64_t work) {
     bool open = !contradictory_;
-    for (Literal literal : assumed)
-      open = open && (truth_[literal] > 0 || (truth_[literal] == 0 && decide(literal)));
+    for (Literal literal : assumed) open = open && impose(literal);
     Verdict verdict = open ? extend(span_of(everything_), work) : Verdict::kNo;
     undo_to(0);
     // Units that were learned under the assumptions hold without them.
