@@ -8,7 +8,7 @@
 namespace kcframe::search {
 
 // For each literal, the least one that is equivalent to it. `pairs` has the clauses one after
-// another, and they must have a solution.
+// another. If they have no solution, some literal is equivalent to its opposite.
 inline Ints least_equivalents(int32_t variables, const Ints& pairs, Pulse& pulse) {
   Ints starts(2 * variables + 1), targets(pairs.size());
   for (Literal literal : pairs) ++starts[literal ^ 1];
