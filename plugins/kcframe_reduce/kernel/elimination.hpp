@@ -53,8 +53,8 @@ class Eliminator {
         queue_.pop();
         if (listed < cost(variable))
           queue_.emplace(cost(variable), variable);
-        else
-          done += try_out(variable);
+        else if (try_out(variable))
+          ++done;
       }
     }
     return done;
@@ -140,7 +140,7 @@ class Eliminator {
     for (auto [member, resolvent] : members) {
       if (std::exchange(previous, member) != member) mark_neighbours(member);
       for (Literal literal : resolvents_[resolvent])
-        ends += std::exchange(marks_[literal >> 1], mark_) != mark_;
+        ends += std::exchange(marks_[literal >> 1], mark_) != mark_ ? 1 : 0;
     }
     return ends / 2 - (mark_neighbours(variable) - 1);
   }
@@ -152,7 +152,7 @@ class Eliminator {
       for (int32_t clause : set_.with(own)) {
         set_.pulse.tick(1 + set_.clauses[clause].size() / 4);
         for (Literal literal : set_.clauses[clause])
-          marked += std::exchange(marks_[literal >> 1], mark_) != mark_;
+          marked += std::exchange(marks_[literal >> 1], mark_) != mark_ ? 1 : 0;
       }
     return marked;
   }

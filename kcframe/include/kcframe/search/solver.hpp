@@ -152,7 +152,7 @@ class Solver : public Propagator {
     }
     int32_t glue = 2;
     for (size_t next = 2; next < learned_.size(); ++next)
-      glue += level_of(learned_[next]) != level_of(learned_[next - 1]);
+      glue += level_of(learned_[next]) != level_of(learned_[next - 1]) ? 1 : 0;
     if (++learned_count_ > most_learned_) forget_clauses();
     first_learned_ = std::min(first_learned_, clauses_.size());
     return attach(learned_, glue | kUsed);
