@@ -98,9 +98,10 @@ class Cache {
       if (used_ * kUnit + most > room_) {
         if (blocks_.size() >= kEmpty >> kBlockBits) return;
         // Blocks start small, since most caches stay so.
-        room_ = std::min(kLargePage, std::max<size_t>(1 << 14, block_bytes_));
-        blocks_.push_back(allocate<char>(std::max(most, room_)));
-        block_bytes_ += std::max(most, room_), used_ = 0;
+        size_t room = std::min(kLargePage, std::max<size_t>(1 << 14, block_bytes_));
+        blocks_.push_back(allocate<char>(std::max(most, room)));
+        // Only now, since other threads go on with the cache if this one runs out of memory.
+        room_ = room, block_bytes_ += std::max(most, room), used_ = 0;
       }
       char *start = blocks_.back().get() + used_ * kUnit, *at = start;
       at = put_number(put_number(at, key.size()), value.size());
