@@ -3,11 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BICYCLE := examples/models/bicycle
 KERNELS := $(shell find kcframe backends plugins -name '*.[ch]pp')
-KERNEL_TESTS := tests/backends tests/plugins $(patsubst %,tests/core/test_%.py,queries counting evaluator ranking) \
+KERNEL_TESTS := tests/backends tests/plugins \
+	$(patsubst %,tests/core/test_%.py,queries counting cubes evaluator families ranking) \
 	tests/core/formats/test_compiled_files.py tests/core/formats/test_tuples.py \
 	-k "not cudd and not sdd"
-THREAD_TESTS := tests/backends tests/core/test_configurator.py tests/core/test_evaluator.py \
-	tests/core/test_families.py -k "thread and not cudd and not sdd"
+THREAD_TESTS := tests/backends tests/plugins/test_satellites.py \
+	$(patsubst %,tests/core/test_%.py,configurator cubes evaluator families) \
+	-k "thread and not cudd and not sdd"
 
 # The tests start thousands of interpreters, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
