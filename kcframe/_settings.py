@@ -42,7 +42,7 @@ class Settings(Replaceable):
     options: Mapping[str, Any] = field(default_factory=dict)
     """The plugins' own options, as "OFFER.OPTION"."""
     disable: tuple[str, ...] = _NONE_NAMED
-    """The plugins that are not to be loaded. By default, those that the user has disabled."""
+    """The plugins that are not to be loaded. By default, the strangers' that the user disabled."""
     node_budget: int | None = None
     """Set by a technique: the backend should raise LimitError once it holds about so many nodes."""
     threads: int | None = None

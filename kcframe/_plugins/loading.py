@@ -72,6 +72,10 @@ class Plugins(pluggy.PluginManager):
             found[f"{point.name} ({point.value})" if point.name in found else point.name] = point
         return found
 
+    def is_bundled(self, name: str) -> bool:
+        point = self.installed.get(name)
+        return point is not None and point.dist is not None and point.dist.name == PROJECT
+
     def guests(self) -> dict[str, object]:
         """The plugins that a program has registered itself."""
         pairs = self.list_name_plugin()

@@ -161,11 +161,15 @@ def backend_of(settings: Settings) -> Contender | None:
 
 @contextmanager
 def disabling(names: tuple[str, ...]) -> Iterator[None]:
-    """Work inside other work cannot bring back a plugin that is disabled there."""
+    """A stranger's plugin that is disabled stays so in inner work, since it may crash on import.
+
+    The bundled ones do not: the small compilations inside a query need them.
+    """
     outer = _disabled.get()
     if outer is None:
         outer = disabled_by_default() if isinstance(names, NoneNamed) else ()
-    token = _disabled.set(tuple({*outer, *names}))
+    kept = (name for name in outer if name not in names and not PLUGINS.is_bundled(name))
+    token = _disabled.set((*names, *kept))
     try:
         yield
     finally:

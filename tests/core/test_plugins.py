@@ -149,12 +149,19 @@ def test_a_disabled_plugin_stays_so_in_a_plugins_command_and_in_inner_work(insta
     assert answer("approximate", "m.cnf", *flags, env=env)["upper"] == "2"
 
 
-def test_settings_that_disable_nothing_leave_the_users_choice(monkeypatch):
+def test_exact_settings_may_use_a_bundled_plugin_that_the_user_disabled(monkeypatch):
     monkeypatch.setenv("KCFRAME_DISABLE", "ddg")
     problem, count = chain(3)
     with pytest.raises(kcframe.InputError, match="disabled plugins: ddg"):
-        compile_with(problem, Settings(backend="ddg"))
+        kcframe.compile(problem, backend="ddg")
+    assert compile_with(problem, Settings(backend="ddg")).count() == count
     assert kcframe.compile(problem, backend="ddg", disable=[]).count() == count
+
+
+@pytest.mark.parametrize("plugin", ["ordering", "scheduling", "mdd"])
+def test_a_rule_is_assumed_on_a_compiled_model_whatever_is_disabled(write, plugin):
+    kcframe.compile(kcframe.load(write("m.rules", "a or b"))).save("m.kcd")
+    assert answer("count", "m.kcd", "--assume", "a xor b", "--disable", plugin)["count"] == "2"
 
 
 def test_typed_options_reach_an_order_and_are_checked(write):

@@ -92,7 +92,7 @@ def settings_from(**options: Unpack[Options]) -> Settings:
 def compile_with(model: Problem | Compiled, settings: Settings) -> Compiled:
     """`compile` under exactly these settings, whatever the environment and kcframe.toml say.
 
-    Only a plugin that the user has disabled stays so.
+    Only a stranger's plugin that the user has disabled stays so.
     """
     with disabling(settings.disable), blaming_plugins():
         settings = completed(settings)
