@@ -14,9 +14,11 @@ struct Lanes {
   static Lanes all(double x) { return {Quad{x, x, x, x}, Quad{x, x, x, x}}; }
   double get(size_t lane) const { return lane < 4 ? low[lane] : high[lane - 4]; }
   void set(size_t lane, double x) {
-    // Under its sanitizer, GCC miscompiles a subscript on the conditional itself.
-    Quad& half = lane < 4 ? low : high;
-    half[lane % 4] = x;
+    // Under its sanitizer, GCC miscompiles a subscript on `lane < 4 ? low : high`.
+    if (lane < 4)
+      low[lane % 4] = x;
+    else
+      high[lane % 4] = x;
   }
   Lanes operator*(const Lanes& other) const { return {low * other.low, high * other.high}; }
   Lanes operator*(double x) const { return {low * x, high * x}; }
