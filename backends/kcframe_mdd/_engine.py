@@ -11,7 +11,7 @@ from kcframe_mdd._kernel import Manager, Node
 _FIRST_SIFTING = 2000
 _GROWTH_BETWEEN_SIFTINGS = 4
 # A variable stops looking further in one direction at this much growth.
-_GROWTH_WHILE_SIFTING = 1.05
+_GROWTH_WHILE_SIFTING = 1.03
 # Sifting may take this much work (a unit is about 20 ns), plus as much as the applies took.
 _SIFTING_ALLOWANCE = 30_000_000
 # The store also holds garbage, and a restart repeats its sifting, so a race should restart seldom.
@@ -20,7 +20,7 @@ _STORED_PER_BUDGETED = 8
 _LATE_IN_A_RACE = 1_500_000
 # A finished diagram has an allowance of its own, and is sifted while that shrinks it enough.
 _FINAL_ALLOWANCE = 25_000_000
-_WORTHWHILE = 0.8
+_WORTHWHILE = 0.7
 # Garbage is what later operations find their results in, so a Manager keeps this much of it.
 _KEPT_FOR_REUSE = 1 << 22
 

@@ -1,6 +1,8 @@
 // Sifting: each variable in turn goes to the level at which the store is smallest.
 #pragma once
 
+#include <cmath>
+
 #include "forecast.hpp"
 
 namespace kcframe::mdd {
@@ -14,18 +16,23 @@ class Sifter {
     for (uint32_t variable : used_) levels_.push_back(store.level_of[variable]);
   }
 
-  // Sifts the variables with most nodes first, until all are done or `effort` is spent.
+  // Sifts the variables with most nodes first, until all are done, `effort` is spent, or a batch of
+  // them shows that the rest is better left to the next round.
   void run(uint64_t effort) {
-    uint64_t stop = store_.pulse.work() + effort;
+    const Progress start = progress();
+    Progress before_batch = start;
+    const size_t batch = std::max(kBatches, used_.size() / kBatches);
     std::vector<uint32_t> queue = used_;
     std::stable_sort(queue.begin(), queue.end(), [&](uint32_t a, uint32_t b) {
       return store_.stored_for(a) > store_.stored_for(b);
     });
-    for (uint32_t variable : queue) {
-      if (store_.pulse.work() >= stop) return;
-      size_t at = std::lower_bound(levels_.begin(), levels_.end(), store_.level_of[variable]) -
-                  levels_.begin();
+    for (size_t done = 0; done < queue.size() && store_.pulse.work() - start.work < effort;) {
+      uint32_t level = store_.level_of[queue[done]];
+      size_t at = std::lower_bound(levels_.begin(), levels_.end(), level) - levels_.begin();
       for (size_t best = best_place(at); at != best;) exchange(at < best ? at++ : --at);
+      if (++done % batch != 0) continue;
+      if (has_slowed(start, before_batch)) return;
+      before_batch = progress();
     }
   }
 
@@ -41,6 +48,22 @@ class Sifter {
   }
 
  private:
+  struct Progress {
+    double nodes;
+    uint64_t work;
+  };
+  Progress progress() const { return {static_cast<double>(store_.stored()), store_.pulse.work()}; }
+
+  // Only a round that has gained much may end early: in others, the gains often come late.
+  bool has_slowed(Progress start, Progress before_batch) const {
+    Progress now = progress();
+    auto pace_since = [&](Progress then) {
+      return std::log(then.nodes / now.nodes) / (now.work - then.work + 1);
+    };
+    return now.nodes * kLargeGain < start.nodes &&
+           pace_since(before_batch) < kSlowPace * pace_since(start);
+  }
+
   size_t best_place(size_t start) {
     size_t best_at = start;
     int64_t best = 0, least,
@@ -98,6 +121,8 @@ class Sifter {
   }
 
   static constexpr int64_t kLeastSlack = 32;
+  static constexpr size_t kBatches = 16;
+  static constexpr double kLargeGain = 1.5, kSlowPace = 0.5;
   Store& store_;
   Forecast forecast_;
   Transposer transposer_;
