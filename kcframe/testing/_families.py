@@ -29,7 +29,7 @@ _SUBSETS = [
 _WEIGHTS = [Fraction(each) for each in ("0", "0.01", "0.1", "0.2", "0.5", "1")]
 
 
-def _minimal(sets: set[frozenset[T]]) -> set[frozenset[T]]:
+def minimal(sets: set[frozenset[T]]) -> set[frozenset[T]]:
     return {each for each in sets if not any(other < each for other in sets)}
 
 
@@ -51,15 +51,15 @@ def check_backend_families(seed: int, families: Families) -> None:
     )
     check("union", families.union(families.of(a), families.of(b)), a | b)
     check("difference", families.difference(families.of(a | c), families.of(b | c)), a - b - c)
-    left, right, trivial = (families.of(_minimal(each)) for each in (a, b, c))
+    left, right, trivial = (families.of(minimal(each)) for each in (a, b, c))
     check(
         "unsubsumed",
         families.unsubsumed(families.of(a), right),
         {x for x in a if not any(y <= x for y in b)},
     )
-    check("minimal_union", families.minimal_union(left, right), _minimal(a | b))
+    check("minimal_union", families.minimal_union(left, right), minimal(a | b))
     unions = {x | y for x in a for y in b if not any(z <= x | y for z in c)}
-    check("product", families.product(left, right, trivial), _minimal(unions))
+    check("product", families.product(left, right, trivial), minimal(unions))
 
 
 class FamilyCheck:
@@ -84,7 +84,7 @@ class FamilyCheck:
         self._same("symmetric difference", left ^ right, a ^ b)
         self._same("join", left * right, {x | y for x in a for y in b})
         self._same("join with itself", left * left, {x | y for x in a for y in a})
-        self._same("minimal", left.minimal(), _minimal(a))
+        self._same("minimal", left.minimal(), minimal(a))
         self._same("pickling", pickle.loads(pickle.dumps(left)), a)
         self._holds("membership", {each for each in _SUBSETS if each in left} == a)
         for other, sets in (right, b), (right | left, a | b), (self._of(a), a):
@@ -141,7 +141,7 @@ class FamilyCheck:
             for size in generator.choices(range(1, 5), k=generator.randrange(9))
         ]
         problem.add(any_of(all_of(problem[n] == v for n, v in term.items()) for term in terms))
-        sets = _minimal(
+        sets = minimal(
             {s for s in _SUBSETS if any(all((n in s) == v for n, v in t.items()) for t in terms)}
         )
         model = compile(problem, backend=self._backend)
