@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kcframe._cli.flags import CONFIG, JSON, flag
+from kcframe._cli.flags import CONFIG, JSON, disabled_by, flag
 from kcframe._cli.output import emit, rendered
 from kcframe._errors import InputError, KcframeError
 from kcframe._plugins.offers import Answer
 from kcframe._plugins.registry import disabling
 from kcframe._running.context import heed_exit_codes
-from kcframe._settings import resolve
 
 if TYPE_CHECKING:
     from kcframe._experiments.runs import Experiment
@@ -47,7 +46,7 @@ def _bench(**flags: Any) -> None:
             raise InputError(f"--param takes NAME=PATH, not {text!r}")
     heed_exit_codes()
     folder = Path(flags["out"] or ".")
-    disable = resolve({"config": flags["config"], "disable": flags["disable"] or None}).disable
+    disable = disabled_by(flags["config"], flags["disable"])
     with disabling(disable):
         parameters = dict(text.partition("=")[::2] for text in flags["param"])
         experiment = read_experiment(flags["experiment"], parameters)

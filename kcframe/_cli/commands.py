@@ -7,10 +7,9 @@ import click
 
 from kcframe import __version__
 from kcframe._cli import querying
-from kcframe._cli.flags import CONFIG
+from kcframe._cli.flags import CONFIG, disabled_by
 from kcframe._errors import InputError
 from kcframe._plugins.registry import disabling
-from kcframe._settings import resolve
 
 
 def _commands() -> Iterator[click.Command]:
@@ -50,7 +49,7 @@ def _disabling_as_in(words: Sequence[str]) -> AbstractContextManager[None]:
         # The command itself says what is wrong with them.
         with suppress(click.ClickException, InputError):
             given = only_those.make_context("", list(words)).params
-            return disabling(resolve(given | {"disable": given["disable"] or None}).disable)
+            return disabling(disabled_by(**given))
     return nullcontext()
 
 

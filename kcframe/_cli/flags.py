@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from kcframe._settings import resolve
+
 
 def flag(*spellings: str, **details: Any) -> click.Option:
     return click.Option(spellings, **details)
@@ -57,3 +59,8 @@ _COMPILING = [
 def model_flags(*own: click.Option, compiles: bool = True) -> list[click.Parameter]:
     models = click.Argument(["model"], nargs=-1, required=True)
     return [models, *own, JSON, *(_COMPILING if compiles else ()), *_READING]
+
+
+def disabled_by(config: str | None, disable: tuple[str, ...]) -> tuple[str, ...]:
+    """The plugins that are disabled, given the flags of `CONFIG`."""
+    return resolve({"config": config, "disable": disable or None}).disable

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from kcframe._cli.flags import CONFIG, JSON
+from kcframe._cli.flags import CONFIG, JSON, disabled_by
 from kcframe._cli.output import emit, rendered
 from kcframe._cli.request import Request, model_command
 from kcframe._model.logic import Constraint, Formula
@@ -16,7 +16,7 @@ from kcframe._plugins.offers import Answer, Contender, Technique
 from kcframe._plugins.options import declared_options
 from kcframe._plugins.registry import Registry, disabling, registry, why_failed, why_unavailable
 from kcframe._queries.compiled import Compiled
-from kcframe._settings import disabled_by_default, resolve
+from kcframe._settings import disabled_by_default
 
 
 def _kind(constraint: Constraint) -> str:
@@ -86,8 +86,7 @@ def _section(title: str, rows: dict[str, str]) -> list[str]:
 
 def _plugins(json: bool, config: str | None, disable: tuple[str, ...]) -> None:
     # Faults in the usual settings are no reason not to list the plugins.
-    given = {"config": config, "disable": disable or None}
-    with disabling(resolve(given).disable if config or disable else disabled_by_default()):
+    with disabling(disabled_by(config, disable) if config or disable else disabled_by_default()):
         found = registry()
     data: dict[str, object] = {"api_version": API_VERSION, "disabled": found.disabled}
     defaults = {name: option.default for name, option in declared_options(found).items()}
