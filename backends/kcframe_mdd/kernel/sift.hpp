@@ -21,7 +21,7 @@ class Sifter {
   void run(uint64_t effort) {
     const Progress start = progress();
     Progress before_batch = start;
-    const size_t batch = std::max(kBatches, used_.size() / kBatches);
+    const size_t batch = std::max(kLeastBatch, used_.size() / kBatches);
     std::vector<uint32_t> queue = used_;
     std::stable_sort(queue.begin(), queue.end(), [&](uint32_t a, uint32_t b) {
       return store_.stored_for(a) > store_.stored_for(b);
@@ -121,7 +121,7 @@ class Sifter {
   }
 
   static constexpr int64_t kLeastSlack = 32;
-  static constexpr size_t kBatches = 16;
+  static constexpr size_t kBatches = 16, kLeastBatch = 16;
   static constexpr double kLargeGain = 1.5, kSlowPace = 0.5;
   Store& store_;
   Forecast forecast_;
